@@ -1,0 +1,1 @@
+"""From EEG and vibration recordings to a verified detector on a microcontroller."""

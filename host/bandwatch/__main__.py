@@ -1,0 +1,3 @@
+from bandwatch.cli import main
+
+main()
