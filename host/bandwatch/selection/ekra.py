@@ -1,0 +1,111 @@
+"""Enhanced kernel-based relevance analysis (Alvarez-Meza et al. 2017): EKRA-S and EKRA-ES."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
+from sklearn.utils import Tags, check_random_state
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from bandwatch.selection.alignment import learn_projection
+from bandwatch.selection.base import Search, Selector, check_count, check_share
+from bandwatch.selection.electrodes import Channels
+from bandwatch.selection.ranking import Ranking
+from bandwatch.selection.table import Floats, Table
+
+
+def _subsample(table: Table, max_samples: int, random_state: int | None) -> Table:
+    """Up to `max_samples` rows, and one of each class at least, shared as evenly as the classes allow."""
+    if len(table.labels) <= max_samples:
+        return table
+    random = check_random_state(random_state)
+    rows: list[int] = []
+    for done, label in enumerate(np.argsort(table.class_sizes, kind="stable")):
+        share = max(1, (max_samples - len(rows)) // (table.class_count - done))
+        rows.extend(random.permutation(np.flatnonzero(table.labels == label))[:share])
+    return Table(table.values[rows], table.labels[rows])
+
+
+class EkraSelector(Selector):
+    """EKRA-S: rank columns by their mean |weight| in a projection that aligns a Gaussian kernel with labels.
+
+    Parameters, beside those of `Selector`
+    ----------
+    max_features : None keeps as many columns as have more than the mean relevance.
+    explained : the projection has as many dimensions as hold this share of the variance.
+    max_iter : the most iterations of the optimiser.
+    max_samples : the cost is quadratic in the rows, so no more than these are used.
+    random_state : draws those rows.
+    """
+
+    def __init__(
+        self,
+        max_features: int | None = 8,
+        electrodes: int | None = None,
+        channels: Channels | None = None,
+        *,
+        explained: float = 0.95,
+        max_iter: int = 300,
+        max_samples: int = 500,
+        random_state: int | None = 0,
+    ) -> None:
+        super().__init__(max_features, electrodes, channels)
+        self.explained = explained
+        self.max_iter = max_iter
+        self.max_samples = max_samples
+        self.random_state = random_state
+
+    def _search(self, table: Table, limit: int) -> Search:
+        check_share("explained", self.explained)
+        check_count("max_iter", self.max_iter)
+        check_count("max_samples", self.max_samples, 2)
+        sample = _subsample(table, self.max_samples, self.random_state)
+        projection, self.n_iter_ = learn_projection(sample, self.explained, self.max_iter)
+        relevance = np.abs(projection).mean(axis=1) * sample.varies
+        if self.max_features is None:
+            limit = max(1, int((relevance > relevance.mean()).sum()))
+        return Ranking(table, limit, relevance)
+
+
+class EkraProjection(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+    """EKRA-ES: keep the columns that `EkraSelector` picks, and learn a second projection on those alone.
+
+    The parameters are those of `EkraSelector`. After `fit`, `order_` and `relevance_` are the selector's, and
+    `transform` is `(X[:, order_] - mean_) @ projection_`, in units of the kernel's bandwidth.
+    """
+
+    def __init__(
+        self,
+        max_features: int | None = None,
+        *,
+        explained: float = 0.95,
+        max_iter: int = 300,
+        max_samples: int = 500,
+        random_state: int | None = 0,
+    ) -> None:
+        self.max_features = max_features
+        self.explained, self.max_iter = explained, max_iter
+        self.max_samples, self.random_state = max_samples, random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Learn the projection of `X` (rows x features) from the class labels `y`."""
+        table = Table.for_fit(self, X, y)
+        selector = EkraSelector(**self.get_params()).fit(table.values, table.labels)
+        self.order_, self.relevance_ = selector.order_, selector.relevance_
+        kept = Table(table.values[:, self.order_], table.labels)
+        sample = _subsample(kept, self.max_samples, self.random_state)
+        projection, self.n_iter_ = learn_projection(sample, self.explained, self.max_iter)
+        self.mean_ = sample.weights @ sample.values
+        self.projection_ = projection * (sample.varies / sample.scale)[:, None]
+        self._n_features_out = projection.shape[1]
+        return self
+
+    def transform(self, X: ArrayLike) -> Floats:
+        check_is_fitted(self)
+        return (validate_data(self, X, reset=False)[:, self.order_] - self.mean_) @ self.projection_
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        return tags
