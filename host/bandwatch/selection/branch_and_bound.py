@@ -70,7 +70,8 @@ class _BranchAndBoundSearch(SeparabilitySearch):
         pool, most = self._pools([columns])[0]
         scatter = np.array(self.table.scatter(pool))
         with np.errstate(divide="ignore"):
-            enough = min(np.log(self._settings.enough), np.log(self._settings.share) + most)
+            plenty = (self.table.class_count - 1) * np.log(self._settings.enough)
+            enough = min(plenty, np.log(self._settings.share) + most)
         largest = min(self.limit, len(pool))
         for size in range(1, largest + 1):
             subset = best_subset(scatter, size, enough if size < largest else -np.inf)
@@ -88,6 +89,7 @@ class BranchAndBoundSelector(Selector):
 
     Parameters, beside those of `Selector`
     ----------
+    enough : J has a factor for each class after the first, so with c classes the bar is enough ** (c - 1).
     pool : the most candidates; forward search cuts more down to this. The worst case grows as 2 ** pool.
     """
 

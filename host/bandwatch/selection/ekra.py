@@ -35,6 +35,7 @@ class EkraSelector(Selector):
     max_features : None keeps as many columns as have more than the mean relevance.
     explained : the projection has as many dimensions as hold this share of the variance.
     max_iter : the most iterations of the optimiser.
+    early_stopping : iterate only as long as helps held-out rows. A wide table is otherwise learned by heart.
     max_samples : the cost is quadratic in the rows, so no more than these are used.
     random_state : draws those rows.
     """
@@ -47,12 +48,14 @@ class EkraSelector(Selector):
         *,
         explained: float = 0.95,
         max_iter: int = 300,
+        early_stopping: bool = True,
         max_samples: int = 500,
         random_state: int | None = 0,
     ) -> None:
         super().__init__(max_features, electrodes, channels)
         self.explained = explained
         self.max_iter = max_iter
+        self.early_stopping = early_stopping
         self.max_samples = max_samples
         self.random_state = random_state
 
@@ -61,7 +64,9 @@ class EkraSelector(Selector):
         check_count("max_iter", self.max_iter)
         check_count("max_samples", self.max_samples, 2)
         sample = _subsample(table, self.max_samples, self.random_state)
-        projection, self.n_iter_ = learn_projection(sample, self.explained, self.max_iter)
+        projection, self.n_iter_ = learn_projection(
+            sample, self.explained, self.max_iter, self.early_stopping
+        )
         relevance = np.abs(projection).mean(axis=1) * sample.varies
         if self.max_features is None:
             limit = max(1, int((relevance > relevance.mean()).sum()))
@@ -81,11 +86,12 @@ class EkraProjection(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         *,
         explained: float = 0.95,
         max_iter: int = 300,
+        early_stopping: bool = True,
         max_samples: int = 500,
         random_state: int | None = 0,
     ) -> None:
         self.max_features = max_features
-        self.explained, self.max_iter = explained, max_iter
+        self.explained, self.max_iter, self.early_stopping = explained, max_iter, early_stopping
         self.max_samples, self.random_state = max_samples, random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
@@ -95,7 +101,9 @@ class EkraProjection(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         self.order_, self.relevance_ = selector.order_, selector.relevance_
         kept = Table(table.values[:, self.order_], table.labels)
         sample = _subsample(kept, self.max_samples, self.random_state)
-        projection, self.n_iter_ = learn_projection(sample, self.explained, self.max_iter)
+        projection, self.n_iter_ = learn_projection(
+            sample, self.explained, self.max_iter, self.early_stopping
+        )
         self.mean_ = sample.weights @ sample.values
         self.projection_ = projection * (sample.varies / sample.scale)[:, None]
         self._n_features_out = projection.shape[1]
