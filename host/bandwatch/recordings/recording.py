@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -64,10 +65,7 @@ class Recording:
         names = tuple(channels or (f"ch{number + 1}" for number in range(len(held))))
         if held.ndim != 2 or len(names) != len(held):
             raise InputError(f"samples of shape {held.shape} do not fit; pass one row for each channel")
-
-        def load(wanted: Sequence[str], start: int, stop: int) -> Samples:
-            return held[[names.index(name) for name in wanted], start:stop]
-
+        load = partial(_from_memory, held, names)
         return cls(details.pop("name", "array"), float(fs), names, held.shape[1], load, **details)
 
     @property
@@ -81,7 +79,8 @@ class Recording:
 
     def read(self, start: int = 0, stop: int | None = None) -> Samples:
         """Samples `start` to `stop`, as channels x samples."""
-        return self.loader(self.channels, start, self.length if stop is None else min(stop, self.length))
+        stop = self.length if stop is None else max(0, min(stop, self.length))
+        return self.loader(self.channels, max(0, min(start, stop)), stop)
 
     def select(self, channels: Sequence[str]) -> "Recording":
         """The same recording with only these channels, in this order."""
@@ -89,3 +88,9 @@ class Recording:
             if name not in self.channels:
                 raise InputError(f"{self.name}: no channel {name}; it has {', '.join(self.channels)}")
         return replace(self, channels=tuple(channels))
+
+
+def _from_memory(
+    held: Samples, names: Sequence[str], wanted: Sequence[str], start: int, stop: int
+) -> Samples:
+    return held[[names.index(name) for name in wanted], start:stop]

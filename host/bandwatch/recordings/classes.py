@@ -1,0 +1,62 @@
+"""Choosing and merging classes, and cutting trials by their annotations."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from bandwatch.errors import InputError, notify
+from bandwatch.recordings.cutting import crop, cut_trials
+from bandwatch.recordings.names import folded, listed, natural_key
+from bandwatch.recordings.recording import Recording
+
+
+def match_classes(classes: Sequence[str], labels: Collection[str], where: object) -> dict[str, str]:
+    """The entry of `classes` for each label that one names. `A+B` names two, and `A` finds `A_Z`."""
+    entries: dict[str, str] = {}
+    for entry in classes:
+        for part in [entry] if entry in labels else entry.split("+"):
+            for label in _matching_labels(part, labels, where):
+                if entries.setdefault(label, entry) != entry:
+                    raise InputError(f"{where}: {label} is in two classes; name it once in --classes")
+    return entries
+
+
+def pick_trials(
+    recordings: list[Recording],
+    classes: Sequence[str] | None,
+    span: tuple[float, float] | None,
+    where: object,
+) -> list[Recording]:
+    """Apply `classes` and `span`."""
+    labels = {recording.label for recording in recordings if recording.label is not None}
+    marked = {event.label for recording in recordings for event in recording.events or ()}
+    if classes and labels:
+        entries = match_classes(classes, labels, where)
+        recordings = [replace(one, label=entries[one.label]) for one in recordings if one.label in entries]
+    elif classes and marked:
+        entries = match_classes(classes, marked, where)
+        trials = []
+        for recording in recordings:
+            cues = [event for event in recording.events or () if event.label in entries]
+            trials += cut_trials(recording, [replace(cue, label=entries[cue.label]) for cue in cues], span)
+        if not trials:
+            raise InputError(f"{where}: no trial lies inside its recording; shorten --span")
+        return trials
+    elif classes:
+        notify(f"{where}: has no labels or annotations, so --classes picks nothing out of it")
+    if span and any(recording.kind == "continuous" for recording in recordings):
+        notify(f"{where}: only seconds {span[0]:g} to {span[1]:g} of each recording are read")
+    return [crop(recording, span) for recording in recordings] if span else recordings
+
+
+def _matching_labels(wanted: str, labels: Collection[str], where: object) -> list[str]:
+    if wanted in labels and not any(label != wanted and folded(label) == folded(wanted) for label in labels):
+        return [wanted]
+    if alike := [label for label in labels if folded(label) == folded(wanted)]:
+        return alike
+    by_word = [label for label in labels if folded(wanted) in re.split(r"[_ ]", folded(label))]
+    if len(by_word) != 1:
+        raise InputError(
+            f"{where}: no class {wanted}; choose --classes from {listed(sorted(labels, key=natural_key), 24)}"
+        )
+    return by_word

@@ -1,0 +1,1 @@
+"""Event lists: reading them, finding them beside recordings, and writing them."""

@@ -1,0 +1,133 @@
+"""Files and folders -> recordings: what a folder is, and which of its files are strays."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from bandwatch.errors import InputError
+from bandwatch.progress import track
+from bandwatch.recordings import series
+from bandwatch.recordings.classes import match_classes
+from bandwatch.recordings.events.attaching import Attacher, is_side_file
+from bandwatch.recordings.formats import read_delimited, read_edf, reader_for
+from bandwatch.recordings.names import natural_key, tidy
+from bandwatch.recordings.recording import Recording
+from bandwatch.recordings.request import NoSignalError, Request
+
+_BIDS_LEVEL = re.compile(r"(sub|ses)-\w+|i?eeg")
+_MAX_DEPTH = 6
+_SKIPPED = "skipped, not a recording"
+
+
+@dataclass
+class Walker:
+    request: Request
+    attacher: Attacher
+    classes: Sequence[str] | None
+
+    def read_files(self, paths: Sequence[Path], *, skip_strays: bool = False) -> list[Recording]:
+        """Files that belong together. With `skip_strays`, what is no recording only earns a notice."""
+        files: series.Files = {}
+        clip_starts = {}
+        for path in track(paths, "Reading"):
+            try:
+                files[path] = self._read_file(path)
+                clip_starts[path] = series.clip_start(path)
+            except NoSignalError as error:
+                if not skip_strays and (len(paths) == 1 or (path == paths[-1] and not files)):
+                    raise
+                self.request.note(
+                    path, f"skipped: it {str(error).removeprefix(f'{path}: ').partition(';')[0]}"
+                )
+        if not files:
+            return []
+        if all(map(series.is_clip, files)):
+            return series.as_clips(files, clip_starts)
+        files, listed_starts = self.attacher.attach(files)
+        return series.as_records(files) or series.on_one_clock(files, listed_starts, self.request)
+
+    def read_folder(self, folder: Path, depth: int = 0) -> list[Recording]:
+        files, folders = _entries(folder)
+        if any(_BIDS_LEVEL.fullmatch(inner.name) for inner in folders):
+            return self._read_bids(folder, folders)
+        signals = _likely_signals(files)
+        below = {inner: count for inner in folders if (count := _count_signals(inner, depth + 1))}
+        nested = bool(below) and (not signals or (len(below) > 1 and sum(below.values()) > 4 * len(signals)))
+        for path in (*files, *folders):
+            if path not in (below if nested else signals) and not (path.is_file() and is_side_file(path)):
+                self.request.note(
+                    path, _SKIPPED if path.is_file() else "skipped this folder; name it to read it"
+                )
+        if nested:
+            return self.read_folders(list(below), depth + 1)
+        return self.read_files(list(signals), skip_strays=True)
+
+    def read_folders(self, folders: Sequence[Path], depth: int = 0) -> list[Recording]:
+        """Folders side by side are classes, unless their recordings bring labels or seizures of their own."""
+        names = {folder: tidy(folder.absolute().name) for folder in folders}
+        try:
+            wanted = match_classes(self.classes or (), set(names.values()), "")
+        except InputError:
+            wanted = {}  # the classes may be annotations inside the files
+        found = {one: self.read_folder(one, depth) for one in folders if not wanted or names[one] in wanted}
+        everything = [recording for recordings in found.values() for recording in recordings]
+        annotated = self.attacher.found_seizures or (self.classes and any(one.events for one in everything))
+        if not wanted and (len(folders) == 1 or annotated or any(one.label for one in everything)):
+            return everything
+        if not wanted and depth == 0 and all(one.kind == "record" for one in everything):
+            return everything
+        return [
+            # The stretches of one file must not land on both sides of a fold.
+            replace(one, kind="trial", label=names[folder], group=one.path if one.name != one.path else None)
+            for folder, recordings in found.items()
+            for one in recordings
+        ]
+
+    def _read_bids(self, folder: Path, folders: list[Path]) -> list[Recording]:
+        subjects = [inner for inner in folders if inner.name.startswith("sub-")] or [folder]
+        recordings = []
+        for subject in subjects:
+            files = sorted((path for path in subject.rglob("*eeg.*") if _visible(path)), key=natural_key)
+            recordings += self.read_files(list(_likely_signals(files)), skip_strays=True)
+        return recordings
+
+    def _read_file(self, path: Path) -> list[Recording]:
+        reader = reader_for(path) or read_delimited
+        if reader is read_delimited and is_side_file(path):
+            raise NoSignalError(f"{path}: lists events or labels; pass it with --events beside its recording")
+        recordings = reader(path, self.request)
+        if len(recordings) > 1 and recordings[1].start is not None:
+            self.request.note(path, "has gaps; each stretch between them is a recording of its own")
+        return recordings
+
+
+def _visible(path: Path) -> bool:
+    return not path.name.startswith((".", "~$", "__MACOSX"))
+
+
+def _entries(folder: Path) -> tuple[list[Path], list[Path]]:
+    entries = sorted(filter(_visible, folder.iterdir()), key=lambda path: natural_key(path.name))
+    return [path for path in entries if path.is_file()], [path for path in entries if path.is_dir()]
+
+
+def _likely_signals(files: Sequence[Path]) -> dict[Path, None]:
+    """The files worth opening. Beside clips, timed records or EDF files, a text file is paperwork."""
+    known = [path for path in files if reader_for(path)]
+    clips = [path for path in known if series.is_clip(path)]
+    timed = [path for path in known if series.time_in_name(path) is not None]
+    if clips or 2 * len(timed) > len(known):
+        return dict.fromkeys(clips or timed)
+    if any(reader_for(path) is read_edf for path in known):
+        return dict.fromkeys(path for path in known if reader_for(path) is not read_delimited)
+    return dict.fromkeys(
+        path for path in known if reader_for(path) is not read_delimited or not is_side_file(path)
+    )
+
+
+def _count_signals(folder: Path, depth: int) -> int:
+    if depth > _MAX_DEPTH:
+        return 0
+    files, folders = _entries(folder)
+    own = sum(reader_for(path) is not None for path in files)
+    return own or next(filter(None, (_count_signals(inner, depth + 1) for inner in folders)), 0)

@@ -1,0 +1,26 @@
+"""How much a file may ask of us. Each limit is checked before the memory is allocated."""
+
+from pathlib import Path
+
+from bandwatch.errors import InputError
+
+MAX_CHANNELS = 2048
+MAX_LOADED_BYTES = 4 << 30  # of a file that is parsed whole: text, .mat, .npz
+MAX_WORKBOOK_BYTES = 256 << 20  # unpacked
+MAX_FS = 1e8
+
+
+def check_channels(path: Path, count: int) -> None:
+    if count > MAX_CHANNELS:
+        raise InputError(
+            f"{path}: {count} channels, and the limit is {MAX_CHANNELS}; "
+            "save fewer, with one column a channel and one row a sample"
+        )
+
+
+def check_size(path: Path, size: int, limit: int = MAX_LOADED_BYTES) -> None:
+    if size > limit:
+        raise InputError(
+            f"{path}: claims {size >> 20} MB, and the limit for this format is {limit >> 20} MB; "
+            "split it, or save it as EDF, which is streamed"
+        )

@@ -1,0 +1,78 @@
+"""`read`: any mix of files and folders -> recordings."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from bandwatch.errors import InputError
+from bandwatch.files import PathLike
+from bandwatch.recordings.classes import pick_trials
+from bandwatch.recordings.events.attaching import Attacher
+from bandwatch.recordings.folders import Walker
+from bandwatch.recordings.limits import MAX_FS
+from bandwatch.recordings.names import listed
+from bandwatch.recordings.recording import Recording
+from bandwatch.recordings.request import Request, same_rate
+
+
+def read(
+    paths: PathLike | Iterable[PathLike],
+    *,
+    fs: float | None = None,
+    channels: Sequence[str | int] | None = None,
+    events: PathLike | None = None,
+    classes: Sequence[str] | None = None,
+    span: Sequence[float] | None = None,
+    default_fs: float | None = None,
+) -> list[Recording]:
+    """The recordings in files and folders. Their samples stay on disk until they are asked for.
+
+    Args:
+        fs: the sampling rate in Hz. It must not contradict a file that states its own.
+        channels: names, matched loosely, or numbers from 1; they come back in this order.
+        events: an event list or label table, in place of what is in or beside the files.
+        classes: the labels to keep, `A+B` merging two. Annotated continuous files are cut into trials.
+        span: (start, end) in seconds of each trial.
+        default_fs: the rate to assume, with a notice, for files that state none.
+    """
+    given = [paths] if isinstance(paths, str | os.PathLike) else paths
+    places = list(dict.fromkeys(map(existing, given)))
+    where = listed(places, 1)
+    if not places:
+        raise InputError("no recordings were named; give a file or a folder")
+    for rate in (fs, default_fs):
+        if rate is not None and not 0 < rate <= MAX_FS:
+            raise InputError(f"a sampling rate of {rate:g} Hz is impossible; give --fs a positive number")
+    if span is not None and not (len(span) == 2 and -1e9 < span[0] < span[1] < 1e9):
+        raise InputError("a span must end after it starts; write --span START:END in seconds")
+    class_names = [str(entry) for entry in _several(classes)]
+    request = Request(fs and float(fs), default_fs and float(default_fs), _several(channels) or None)
+    attacher = Attacher(None if events is None else existing(events), request)
+    walker = Walker(request, attacher, class_names)
+    files, folders = [path for path in places if path.is_file()], [path for path in places if path.is_dir()]
+    recordings = walker.read_files(files) + (walker.read_folders(folders) if folders else [])
+    attacher.check_used()
+    request.tell()
+    if not recordings:
+        raise InputError(f"{where}: holds no recordings; give EDF, BDF, GDF, WAV, text, .mat or .npz files")
+    return pick_trials(_with_like_rates(recordings), class_names, (span[0], span[1]) if span else None, where)
+
+
+def existing(given: PathLike) -> Path:
+    path = Path(given).expanduser()
+    if not path.exists():
+        raise InputError(f"{given}: no such file or folder; check the path")
+    if not (path.is_file() or path.is_dir()):
+        raise InputError(f"{given}: is a device or a pipe; save the recording to a file first")
+    return path
+
+
+def _several(entries: Sequence[str | int] | int | None) -> list[str | int]:
+    return [entries] if isinstance(entries, str | int) else [] if entries is None else list(entries)
+
+
+def _with_like_rates(recordings: list[Recording]) -> list[Recording]:
+    """Rates measured from time stamps differ a little from file to file; the first stands for all."""
+    fs = recordings[0].fs
+    return [replace(one, fs=fs) if one.fs != fs and same_rate(one.fs, fs) else one for one in recordings]

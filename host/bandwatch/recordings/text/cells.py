@@ -1,0 +1,121 @@
+"""What one cell holds: a number, a time of day, a date, or nothing."""
+
+import csv
+import re
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from bandwatch.errors import InputError
+from bandwatch.recordings.timing import seconds_of
+
+MISSING = frozenset({"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "?", "-", "--", "inf", "-inf"})
+COMMENT = ("#", "%", "//")
+SEPARATORS = ("\t", ";", "|", ",", " ")
+
+_NUMBER = re.compile(r"[+-]?(\d[\d.,' \u2019]*|[.,]\d+)([eE][+-]?\d+)?")
+_CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d\d?(?:[.,]\d+)?) ?([ap]m)?", re.IGNORECASE)
+_DATE = re.compile(r"(\d{1,4})([-/.])(\d\d?)\2(\d{2,4}|\d)(?:,?[ T_]+(.+))?")
+_NAMED_MONTH = re.compile(
+    r"(?=.*\d{2}).*\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b.*\d.*", re.I
+)
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{group}' \u2019]\d{{3}})+(\{mark}\d*)?")
+    for mark, group in (".,", ",.")
+}
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The trimmed cells of a line. A space as `separator` stands for any run of blanks."""
+    line = line.replace("\t", " ").strip() if separator == " " else line
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+    except csv.Error:
+        return [line]
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in MISSING
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell)) and (number(cell, ".") is not None or number(cell, ",") is not None)
+
+
+def is_date(cell: str) -> bool:
+    return bool(_DATE.fullmatch(cell) or (len(cell) < 48 and _NAMED_MONTH.fullmatch(cell)))
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or clock(cell) is not None or bool(_DATE.fullmatch(cell))
+
+
+def number(cell: str, decimal: str) -> float | None:
+    """The value of `cell`, which may group its thousands; None if it is no number."""
+    if not _NUMBER.fullmatch(cell):
+        return None
+    if _GROUPED[decimal].fullmatch(cell):
+        cell = re.sub(rf"[^\d+\-{decimal}]", "", cell)
+    elif decimal == "," and "." in cell:
+        return None
+    try:
+        return float(cell.replace(decimal, "."))
+    except ValueError:
+        return None
+
+
+def decimal_mark(cells: Iterable[str], separator: str, path: Path) -> str:
+    """Point or comma, whichever reads all the numbers among `cells`."""
+    marked = [cell for cell in cells if ("," in cell or "." in cell) and is_number(cell)]
+    failures = {mark: sum(number(cell, mark) is None for cell in marked) for mark in ".,"}
+    if failures["."] != failures[","]:
+        return min(failures, key=lambda mark: failures[mark])
+    commas = [cell for cell in marked if "," in cell]
+    if commas and not failures["."] and separator != ";":
+        raise InputError(
+            f"{path}: the comma in {commas[0]} could mark decimals or thousands; "
+            "save numbers with a decimal point and no grouping"
+        )
+    return "," if commas and not failures[","] else "."
+
+
+def clock(cell: str) -> float | None:
+    """The seconds in `hh:mm:ss` or `mm:ss.s`."""
+    found = _CLOCK.fullmatch(cell)
+    if not found:
+        return None
+    hours, minutes, seconds = int(found[1] or 0), int(found[2]), float(found[3].replace(",", "."))
+    if found[4]:
+        if found[1] is None:
+            hours, minutes, seconds = minutes, int(seconds), 0
+        hours = hours % 12 + (12 if found[4].lower() == "pm" else 0)
+    return 3600 * hours + 60 * minutes + seconds
+
+
+def dates(cells: Sequence[str], day_first: bool) -> list[float] | None:
+    """Seconds from 1970 for each of `cells`; None unless all are dates in that order of day and month."""
+    try:
+        return [seconds_of(_date(cell, day_first)) if cell else float("nan") for cell in cells]
+    except (ValueError, OverflowError):
+        return None
+
+
+def _date(cell: str, day_first: bool) -> datetime:
+    from dateutil import parser
+
+    try:
+        return datetime.fromisoformat(cell).replace(tzinfo=None)
+    except ValueError:
+        found = _DATE.fullmatch(cell)
+    time = clock(found[5] or "0:00:00") if found else None
+    if not found or time is None:
+        if not is_date(cell):
+            raise ValueError(cell)
+        return parser.parse(cell, dayfirst=day_first and not cell[:4].isdigit(), ignoretz=True)
+    first, second, third = int(found[1]), int(found[3]), int(found[4])
+    if len(found[1]) == 4:
+        day = datetime(first, second, third)
+    else:
+        year = third if third > 99 else third + (1900 if third >= 85 else 2000)
+        day = datetime(year, second, first) if day_first or found[2] == "." else datetime(year, first, second)
+    return day + timedelta(seconds=time)

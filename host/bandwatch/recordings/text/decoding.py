@@ -1,0 +1,100 @@
+"""A text file or a workbook as one string with plain line ends."""
+
+import codecs
+import csv
+import io
+import warnings
+import zipfile
+from datetime import timedelta
+from pathlib import Path
+
+from bandwatch.errors import InputError, notify
+from bandwatch.recordings.limits import MAX_WORKBOOK_BYTES, check_size
+from bandwatch.recordings.request import NoSignalError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, most: int = -1) -> str:
+    """The whole file, or about its first `most` bytes. A workbook comes as tab-separated lines."""
+    if path.suffix.lower() == ".xlsx":
+        return _workbook(path)
+    if most < 0:
+        check_size(path, path.stat().st_size)
+    with path.open("rb") as file:
+        text = _decode(file.read(most), path, whole=most < 0).rstrip("\0\x1a")
+    if "\0" in text[:4096]:
+        raise NoSignalError(
+            f"{path}: is not text, nor a format that is read; save it as EDF, CSV, WAV or .mat"
+        )
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():
+        for odd, plain in (("\ufeff", ""), ("\u200b", ""), ("\u2212", "-"), ("\xa0", " "), ("\u202f", " ")):
+            text = text.replace(odd, plain)
+    return text
+
+
+def _decode(raw: bytes, path: Path, whole: bool) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return raw.decode(encoding, "replace")
+    head = raw[:512]
+    for zeros, others, encoding in (
+        (head[1::2], head[::2], "utf-16-le"),
+        (head[::2], head[1::2], "utf-16-be"),
+    ):
+        if zeros.count(0) > len(zeros) / 2 and not others.count(0):
+            return raw.decode(encoding, "replace")
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        if whole and b"\0" not in raw[:4096]:
+            notify(f"{path}: not UTF-8, so read as Windows-1252; save it as UTF-8 if names look wrong")
+        return raw.decode("cp1252", "replace")
+
+
+def _workbook(path: Path) -> str:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            check_size(path, sum(member.file_size for member in archive.infolist()), MAX_WORKBOOK_BYTES)
+        with warnings.catch_warnings(), path.open("rb") as file:
+            warnings.simplefilter("ignore")
+            sheets = []
+            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
+                sheet.reset_dimensions()  # the stated ones can be wrong
+                rows = [list(map(_cell, row)) for row in sheet.iter_rows(values_only=True)]
+                if sheet.sheet_state == "visible" and any(map(any, rows)):
+                    sheets.append((sheet.title, rows))
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl raises whatever a damaged file leads it into
+        raise InputError(f"{path}: is damaged or no .xlsx workbook; save it again, or as CSV") from error
+    # A sheet of notes, which may well come first, has fewer columns than the table.
+    title, rows = max(sheets, key=lambda sheet: _breadth(sheet[1]), default=("", []))
+    if len(sheets) > 1:
+        notify(f"{path}: of {len(sheets)} sheets, only {title} is read")
+    width = max(map(len, rows), default=0)
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
+        row + [""] * (width - len(row)) for row in rows
+    )
+    return text.getvalue()
+
+
+def _breadth(rows: list[list[str]]) -> int:
+    return min(2, max(sum(map(bool, row)) for row in rows))
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return "" if value is None else " ".join(str(value).split())
