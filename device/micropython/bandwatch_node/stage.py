@@ -1,0 +1,67 @@
+"""What a stage provides. `stage_NAME.py` defines `Stage`; its C twin lists the parameters."""
+
+from array import array
+
+from micropython import const
+
+MAX_FEATURES = const(64)
+MAX_SCORES = const(64)
+
+
+class ModelError(ValueError):
+    """The packed model cannot be run."""
+
+
+def require(condition: object) -> None:
+    """Viper checks no index, so a stage must refuse here whatever its C twin refuses."""
+    if not condition:
+        raise ModelError("a parameter is out of range")
+
+
+def require_within(values: memoryview, low: int, high: int) -> None:
+    for value in values:
+        require(low <= value <= high)
+
+
+class Shared:
+    """What the stages of one pipeline have in common."""
+
+    values: "array[int]"
+    scratch: "array[int]"  # a stage keeps nothing here between calls
+
+    def __init__(self, channels: int) -> None:
+        self.channels = channels
+        self.ready = False
+        # Each channel's conditioned samples plus 32768, if the source keeps a window.
+        self.windows: list[array[int]] = []
+
+
+class BaseStage:
+    """Reads `inputs` values from `first_input` on, and writes `outputs` from `first_output` on."""
+
+    is_source = False
+    outputs = 0
+    scratch_words = 0
+    state: "tuple[array[int], ...]" = ()  # everything that it remembers
+
+    def __init__(self, parameters: memoryview, first_input: int, inputs: int, first_output: int) -> None:
+        self.parameters = parameters
+        self.first_input = first_input
+        self.inputs = inputs
+        self.first_output = first_output
+
+    def plan(self, node: Shared) -> None:
+        """Check the parameters, set `outputs`, and allocate: nothing may be allocated later."""
+        raise NotImplementedError
+
+    def feed(self, node: Shared, frames: "array[int]", start: int, count: int) -> int:
+        """Only for a source: take frames up to the end of a window, and set `node.ready`."""
+        raise NotImplementedError
+
+    def step(self, node: Shared) -> None:
+        """Once a window."""
+
+    def reset(self, node: Shared) -> None:
+        for part in self.state:
+            for i in range(len(part)):
+                part[i] = 0

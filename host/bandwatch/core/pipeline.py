@@ -1,0 +1,76 @@
+"""Running a packed model on the C core that ships to boards."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from bandwatch.core import _native
+from bandwatch.core.packing import pack
+from bandwatch.core.stage import Input, Stage
+from bandwatch.core.stages.table import Table
+from bandwatch.errors import InputError
+
+_ROWS_A_CALL = 2048
+_REFUSALS = {
+    "1": "the packed model is damaged; export it again",
+    "2": "the packed model comes from a later release; upgrade bandwatch",
+    "3": "the packed model uses a stage that this release lacks; upgrade bandwatch",
+    "4": "a setting of the model is out of range; see the limits in docs/formats.md",
+}
+
+
+class Pipeline:
+    """One running copy of a packed model. It is not to be shared between threads."""
+
+    def __init__(self, packed: bytes) -> None:
+        try:
+            self._node, self.channels, self.value_count, self.memory_bytes = _native.open(packed)
+        except ValueError as error:
+            raise InputError(_REFUSALS[str(error)]) from None
+
+    def push(self, frames: ArrayLike) -> NDArray[np.int16]:
+        """Frames x channels of raw counts -> the values of each window that they complete."""
+        left = np.require(frames, np.int32, "CA")
+        if left.ndim != 2 or left.shape[1] != self.channels:
+            raise InputError(f"frames of shape {left.shape} do not fit; pass frames x {self.channels}")
+        done = [np.empty((0, self.value_count), np.int16)]
+        while len(left):
+            rows = np.empty((min(len(left), _ROWS_A_CALL), self.value_count), np.int16)
+            taken, written = _native.push(self._node, left, rows)
+            done.append(rows[:written])
+            left = left[taken:]
+        return np.concatenate(done)
+
+    def reset(self) -> None:
+        """Forget the signal so far, as at a gap or the start of a trial."""
+        _native.reset(self._node)
+
+    def state(self, stage: int) -> bytes:
+        """A copy of what the stage at that position remembers."""
+        return _native.state(self._node, stage)
+
+
+def run_on_table(
+    stages: Sequence[Stage], features: ArrayLike, quality: ArrayLike = 0, restarts: Sequence[int] = ()
+) -> dict[str, NDArray[np.int16]]:
+    """Run the stages after the front end on windows x features, resetting before each row in `restarts`.
+
+    Returns windows x values for each role.
+    """
+    table = np.asarray(features)
+    packed = pack(table_input(table.shape[1]), [Table(), *stages])
+    frames = np.empty((len(table), 1 + table.shape[1]), np.int32)
+    frames[:, 0], frames[:, 1:] = quality, table
+    pipeline = Pipeline(packed.data)
+    parts = []
+    for stretch in np.split(frames, restarts):
+        pipeline.reset()
+        parts.append(pipeline.push(stretch))
+    values = np.concatenate(parts)
+    return {role: values[:, columns] for role, columns in packed.roles.items()}
+
+
+def table_input(features: int) -> Input:
+    """The input of a pipeline that starts with `Table`."""
+    return Input(1.0, ("quality", *(f"feature {index}" for index in range(features))))

@@ -1,0 +1,83 @@
+"""What the host knows of a stage: its settings, how they are packed, and what its outputs are called.
+
+A stage NAME has three twins: `core/stages/NAME.py`, `device/c/stage_NAME.c` and
+`device/micropython/bandwatch_node/stage_NAME.py`. Each is found by its name, so nothing lists them.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+RAW_MIN, RAW_MAX = -(2**23), 2**23 - 1
+FLAT, CLIPPED = 1, 2  # bits of a window's quality
+SCORE_ONE = 256  # a classifier's margin of 1, or a log-odds of 1
+
+
+@dataclass(frozen=True)
+class Input:
+    """The signal that a model expects. `scale` is the size of one raw count, in `unit`."""
+
+    fs: float
+    channels: tuple[str, ...]
+    scale: float = 1.0
+    unit: str = ""
+
+    def to_counts(self, samples: NDArray[np.float64]) -> NDArray[np.int32]:
+        """Channels x samples in `unit` -> frames x channels of raw counts, as a converter gives them."""
+        counts = samples.T / self.scale
+        np.clip(np.rint(counts, out=counts), RAW_MIN, RAW_MAX, out=counts)
+        return np.ascontiguousarray(counts, dtype=np.int32)
+
+
+class Output(NamedTuple):
+    """One value of a window. Later stages, and users, find values by `role`."""
+
+    role: str
+    name: str
+
+
+@dataclass(frozen=True)
+class Context:
+    """A stage's place: the model's input, its source, and the names of the values that it reads."""
+
+    input: Input
+    source: "Source"
+    inputs: tuple[str, ...]
+
+
+class Stage(ABC):
+    """A frozen dataclass, whose fields are stored in the model file."""
+
+    name: ClassVar[str]
+    reads: ClassVar[str | None] = None  # the role of its inputs
+
+    @abstractmethod
+    def outputs(self, context: Context) -> Sequence[Output]: ...
+
+    @abstractmethod
+    def parameters(self, context: Context) -> Sequence[int]:
+        """The 32-bit words that the device reads."""
+
+    def highest_hz(self, signal: Input) -> float:
+        """How far up the spectrum it looks, which a resampled recording must still reach."""
+        return 0.0 if self.reads else signal.fs / 2
+
+
+class Source(Stage):
+    """A model's first stage, which takes the samples. Its first output is the quality."""
+
+    size: int  # samples behind one result
+    hop: int  # samples from one result to the next
+    by_record: ClassVar[bool] = False  # one result a record, and no reset between records
+
+    def windows_in(self, samples: int) -> int:
+        return max(0, (samples - self.size) // self.hop + 1)
+
+
+def score_outputs(count: int) -> list[Output]:
+    """One score stands for two classes; more classes have one each."""
+    return [Output("score", "score" if count == 1 else f"score {index}") for index in range(count)]

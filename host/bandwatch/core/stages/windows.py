@@ -1,0 +1,33 @@
+from dataclasses import dataclass
+
+from bandwatch.core.stage import RAW_MAX, RAW_MIN, Context, Input, Output, Source
+
+WINDOW_SIZES = tuple(2**power for power in range(6, 13))
+
+
+@dataclass(frozen=True)
+class Windows(Source):
+    """Conditions raw counts and cuts them into windows of `size` samples, `hop` apart.
+
+    Attributes:
+        shift: low bits to drop, so that a window spans at most 16.
+        flat_tolerance: half a window that stays within this many shifted counts is flat.
+        rails: the converter's limits. A window is clipped when over a sixteenth of a hop touches them.
+    """
+
+    name = "windows"
+
+    size: int
+    hop: int
+    shift: int = 0
+    flat_tolerance: int = 0
+    rails: tuple[int, int] = (RAW_MIN, RAW_MAX)
+
+    def outputs(self, context: Context) -> list[Output]:
+        return [Output("quality", "quality")]
+
+    def parameters(self, context: Context) -> list[int]:
+        return [self.size, self.hop, self.shift, self.flat_tolerance, *self.rails]
+
+    def highest_hz(self, signal: Input) -> float:
+        return 0.0

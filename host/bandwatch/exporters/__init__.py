@@ -1,0 +1,1 @@
+"""Model -> C, Arduino, MicroPython, emlearn."""

@@ -1,0 +1,79 @@
+#!/usr/bin/env python3
+"""Sets up .venv when needed, then runs a job in it. Needs only Python 3.11 and a C compiler.
+
+python3 tools/dev.py demo [OPTIONS]    bandwatch demo
+python3 tools/dev.py test [OPTIONS]    pytest
+python3 tools/dev.py lint              ruff, then mypy on the host and the device code
+python3 tools/dev.py setup             only the set-up
+python3 tools/dev.py NAME [OPTIONS]    tools/NAME.py
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+STUBS = VENV / "micropython-stubs"
+
+
+def python(*arguments: str | Path, folder: Path | None = ROOT, **variables: str) -> None:
+    status = subprocess.call([PYTHON, *arguments], cwd=folder, env={**os.environ, **variables})
+    if status:
+        sys.exit(status)
+
+
+def install(extra: str = "") -> None:
+    """Install the checkout, unless neither its dependencies nor its C have changed since."""
+    sources = [ROOT / "pyproject.toml", ROOT / "setup.py", ROOT / "host/bandwatch/core/_native.c"]
+    sources += sorted(ROOT.glob("device/c/*.[ch]"))
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+    stamp = VENV / "installed"
+    built = any(path.suffix in (".so", ".pyd") for path in ROOT.glob("host/bandwatch/core/_native*"))
+    if built and stamp.exists() and stamp.read_text() in (digest + extra, digest + "[dev]"):
+        return
+    print(f"Installing bandwatch{extra} into .venv; the first time takes a few minutes.", file=sys.stderr)
+    if not stamp.exists():
+        venv.create(VENV, with_pip=True)
+    python("-m", "pip", "install", "--quiet", "--editable", f".{extra}")
+    stamp.write_text(digest + extra)
+
+
+def lint() -> None:
+    python("-m", "ruff", "check")
+    python("-m", "ruff", "format", "--check")
+    python("-m", "mypy", "host", "tools", "setup.py")
+    if not STUBS.exists():
+        python("-m", "pip", "install", "--quiet", "--target", STUBS, "micropython-rp2-stubs==1.29.*")
+    device = sorted(path for folder in ("device", "boards") for path in (ROOT / folder).rglob("*.py"))
+    search = os.pathsep.join(map(str, [STUBS, ROOT / "device/micropython"]))
+    options = ["--config-file", "device/mypy.ini", "--custom-typeshed-dir", str(STUBS)]
+    python("-m", "mypy", *options, *device, MYPYPATH=search)
+
+
+def main() -> None:
+    job, *options = sys.argv[1:] or [""]
+    scripts = sorted(path.stem for path in ROOT.glob("tools/[a-z]*.py") if path.stem != "dev")
+    if job not in ("demo", "test", "lint", "setup", *scripts):
+        sys.exit(f"{__doc__}\nNAME is one of: {', '.join(scripts)}")
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("This Python is too old; run this with Python 3.11 or later.")
+    install("" if job == "demo" else "[dev]")
+    if job == "demo":
+        python("-m", "bandwatch", "demo", *options, folder=None)
+    elif job == "test":
+        # A physical board serves one process at a time.
+        workers = [] if any(option.startswith("--port") for option in options) else ["-n", "auto"]
+        python("-m", "pytest", *workers, *options, OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    elif job == "lint":
+        lint()
+    elif job != "setup":
+        python(ROOT / "tools" / f"{job}.py", *options, folder=None)
+
+
+if __name__ == "__main__":
+    main()
