@@ -47,7 +47,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 
 
 def data_options(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Add DATA and the reading options. The command gets `data` and `reading`, for `read(data, **reading)`."""
+    """Add DATA and its options. The command gets `data` and `reading`, for `read(data, **reading)`."""
 
     @functools.wraps(function)
     def with_reading(*arguments: Any, **options: Any) -> Any:

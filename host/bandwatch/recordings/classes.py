@@ -21,6 +21,12 @@ def match_classes(classes: Sequence[str], labels: Collection[str], where: object
     return entries
 
 
+def as_trial(recording: Recording, label: str | None) -> Recording:
+    """The stretches of one file share a group, so that they never land on both sides of a fold."""
+    stretch = recording.kind == "continuous" and recording.name != recording.path
+    return replace(recording, kind="trial", label=label, group=recording.path if stretch else None)
+
+
 def pick_trials(
     recordings: list[Recording],
     classes: Sequence[str] | None,

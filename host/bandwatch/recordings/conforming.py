@@ -90,7 +90,7 @@ def _source(name: str, recording: Recording) -> str:
         )
     if not found:
         raise InputError(
-            f"{recording.name}: no channel {name}, which the model needs (it has {listed(recording.channels)}); "
+            f"{recording.name}: lacks the model's channel {name} (it has {listed(recording.channels)}); "
             "use a recording with the model's channels, or train on this one's"
         )
     return found[0]

@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from bandwatch.errors import InputError
 from bandwatch.progress import track
 from bandwatch.recordings import series
-from bandwatch.recordings.classes import match_classes
-from bandwatch.recordings.events.attaching import Attacher, is_side_file
+from bandwatch.recordings.classes import as_trial, match_classes
+from bandwatch.recordings.events.attaching import Attacher
+from bandwatch.recordings.events.sources import is_event_list
 from bandwatch.recordings.formats import read_delimited, read_edf, reader_for
-from bandwatch.recordings.names import natural_key, tidy
+from bandwatch.recordings.names import natural_key, tidy, visible
 from bandwatch.recordings.recording import Recording
 from bandwatch.recordings.request import NoSignalError, Request
 
@@ -35,16 +36,16 @@ class Walker:
                 files[path] = self._read_file(path)
                 clip_starts[path] = series.clip_start(path)
             except NoSignalError as error:
-                if not skip_strays and (len(paths) == 1 or (path == paths[-1] and not files)):
+                if not (skip_strays or files) and path == paths[-1]:
                     raise
                 self.request.note(
                     path, f"skipped: it {str(error).removeprefix(f'{path}: ').partition(';')[0]}"
                 )
         if not files:
             return []
+        files, listed_starts = self.attacher.attach(files)
         if all(map(series.is_clip, files)):
             return series.as_clips(files, clip_starts)
-        files, listed_starts = self.attacher.attach(files)
         return series.as_records(files) or series.on_one_clock(files, listed_starts, self.request)
 
     def read_folder(self, folder: Path, depth: int = 0) -> list[Recording]:
@@ -55,7 +56,7 @@ class Walker:
         below = {inner: count for inner in folders if (count := _count_signals(inner, depth + 1))}
         nested = bool(below) and (not signals or (len(below) > 1 and sum(below.values()) > 4 * len(signals)))
         for path in (*files, *folders):
-            if path not in (below if nested else signals) and not (path.is_file() and is_side_file(path)):
+            if path not in (below if nested else signals) and not (path.is_file() and is_event_list(path)):
                 self.request.note(
                     path, _SKIPPED if path.is_file() else "skipped this folder; name it to read it"
                 )
@@ -77,24 +78,19 @@ class Walker:
             return everything
         if not wanted and depth == 0 and all(one.kind == "record" for one in everything):
             return everything
-        return [
-            # The stretches of one file must not land on both sides of a fold.
-            replace(one, kind="trial", label=names[folder], group=one.path if one.name != one.path else None)
-            for folder, recordings in found.items()
-            for one in recordings
-        ]
+        return [as_trial(one, names[folder]) for folder, recordings in found.items() for one in recordings]
 
     def _read_bids(self, folder: Path, folders: list[Path]) -> list[Recording]:
         subjects = [inner for inner in folders if inner.name.startswith("sub-")] or [folder]
         recordings = []
         for subject in subjects:
-            files = sorted((path for path in subject.rglob("*eeg.*") if _visible(path)), key=natural_key)
+            files = sorted((path for path in subject.rglob("*eeg.*") if visible(path)), key=natural_key)
             recordings += self.read_files(list(_likely_signals(files)), skip_strays=True)
         return recordings
 
     def _read_file(self, path: Path) -> list[Recording]:
         reader = reader_for(path) or read_delimited
-        if reader is read_delimited and is_side_file(path):
+        if reader is read_delimited and is_event_list(path):
             raise NoSignalError(f"{path}: lists events or labels; pass it with --events beside its recording")
         recordings = reader(path, self.request)
         if len(recordings) > 1 and recordings[1].start is not None:
@@ -102,12 +98,8 @@ class Walker:
         return recordings
 
 
-def _visible(path: Path) -> bool:
-    return not path.name.startswith((".", "~$", "__MACOSX"))
-
-
 def _entries(folder: Path) -> tuple[list[Path], list[Path]]:
-    entries = sorted(filter(_visible, folder.iterdir()), key=lambda path: natural_key(path.name))
+    entries = sorted(filter(visible, folder.iterdir()), key=lambda path: natural_key(path.name))
     return [path for path in entries if path.is_file()], [path for path in entries if path.is_dir()]
 
 
@@ -120,9 +112,7 @@ def _likely_signals(files: Sequence[Path]) -> dict[Path, None]:
         return dict.fromkeys(clips or timed)
     if any(reader_for(path) is read_edf for path in known):
         return dict.fromkeys(path for path in known if reader_for(path) is not read_delimited)
-    return dict.fromkeys(
-        path for path in known if reader_for(path) is not read_delimited or not is_side_file(path)
-    )
+    return dict.fromkeys(path for path in known if not is_event_list(path))
 
 
 def _count_signals(folder: Path, depth: int) -> int:

@@ -3,10 +3,11 @@
 from pathlib import Path
 
 from bandwatch.errors import InputError
+from bandwatch.files import PathLike
 
 MAX_CHANNELS = 2048
 MAX_LOADED_BYTES = 4 << 30  # of a file that is parsed whole: text, .mat, .npz
-MAX_WORKBOOK_BYTES = 256 << 20  # unpacked
+MAX_LIST_BYTES = 256 << 20  # of an event list, or an unpacked workbook
 MAX_FS = 1e8
 
 
@@ -24,3 +25,12 @@ def check_size(path: Path, size: int, limit: int = MAX_LOADED_BYTES) -> None:
             f"{path}: claims {size >> 20} MB, and the limit for this format is {limit >> 20} MB; "
             "split it, or save it as EDF, which is streamed"
         )
+
+
+def existing(given: PathLike) -> Path:
+    path = Path(given).expanduser()
+    if not path.exists():
+        raise InputError(f"{given}: no such file or folder; check the path")
+    if not (path.is_file() or path.is_dir()):
+        raise InputError(f"{given}: is a device or a pipe; save the recording to a file first")
+    return path

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 
 from bandwatch.errors import InputError
 
@@ -89,3 +90,8 @@ def _find_channel(wanted: str | int, names: Sequence[str], where: object) -> str
 
 def _bare(name: str) -> str:
     return re.sub(r" ?- ?", "-", _SIGNAL_TYPE.sub("", folded(name)).rstrip(". "))
+
+
+def visible(path: Path) -> bool:
+    """Not hidden, nor a lock or resource file that an office suite or macOS left behind."""
+    return not path.name.startswith((".", "~$", "__MACOSX"))

@@ -3,14 +3,14 @@
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from bandwatch.errors import InputError
 from bandwatch.files import PathLike
 from bandwatch.recordings.classes import pick_trials
 from bandwatch.recordings.events.attaching import Attacher
+from bandwatch.recordings.events.sources import read_list
 from bandwatch.recordings.folders import Walker
-from bandwatch.recordings.limits import MAX_FS
+from bandwatch.recordings.limits import MAX_FS, existing
 from bandwatch.recordings.names import listed
 from bandwatch.recordings.recording import Recording
 from bandwatch.recordings.request import Request, same_rate
@@ -48,7 +48,7 @@ def read(
         raise InputError("a span must end after it starts; write --span START:END in seconds")
     class_names = [str(entry) for entry in _several(classes)]
     request = Request(fs and float(fs), default_fs and float(default_fs), _several(channels) or None)
-    attacher = Attacher(None if events is None else existing(events), request)
+    attacher = Attacher(None if events is None else read_list(existing(events)), request)
     walker = Walker(request, attacher, class_names)
     files, folders = [path for path in places if path.is_file()], [path for path in places if path.is_dir()]
     recordings = walker.read_files(files) + (walker.read_folders(folders) if folders else [])
@@ -57,15 +57,6 @@ def read(
     if not recordings:
         raise InputError(f"{where}: holds no recordings; give EDF, BDF, GDF, WAV, text, .mat or .npz files")
     return pick_trials(_with_like_rates(recordings), class_names, (span[0], span[1]) if span else None, where)
-
-
-def existing(given: PathLike) -> Path:
-    path = Path(given).expanduser()
-    if not path.exists():
-        raise InputError(f"{given}: no such file or folder; check the path")
-    if not (path.is_file() or path.is_dir()):
-        raise InputError(f"{given}: is a device or a pipe; save the recording to a file first")
-    return path
 
 
 def _several(entries: Sequence[str | int] | int | None) -> list[str | int]:

@@ -44,7 +44,7 @@ def as_clips(files: Files, starts: Mapping[Path, bool | None]) -> list[Recording
         elif starts[path] or series != (path.parent, found[1], label):
             group = f"seizure from {path.stem}"
         series = (path.parent, found[1], label)
-        known = None if label == "test" else label
+        known = files[path][0].label or (None if label == "test" else label)
         clips += [replace(clip, kind="clip", label=known, group=group, start=None) for clip in files[path]]
     return clips
 
@@ -105,7 +105,7 @@ def on_one_clock(files: Files, listed_starts: Mapping[Path, float], request: Req
         end = min(starts.values()) - 1
         for path in files:
             starts[path] = end + 1
-            end = starts[path] + _extent(files[path])
+            end = starts[path] + extent(files[path])
     return [
         one
         for path in sorted(files, key=lambda path: starts[path])
@@ -113,14 +113,15 @@ def on_one_clock(files: Files, listed_starts: Mapping[Path, float], request: Req
     ]
 
 
-def _extent(stretches: list[Recording]) -> float:
+def extent(stretches: list[Recording]) -> float:
+    """The seconds from a file's first sample to its last, gaps included."""
     return (stretches[-1].start or 0.0) - (stretches[0].start or 0.0) + stretches[-1].duration
 
 
 def _apart(files: Files, starts: Mapping[Path, float]) -> bool:
     ordered = sorted(files, key=lambda path: starts[path])
     return all(
-        starts[one] < starts[other] and starts[one] + _extent(files[one]) <= starts[other] + _CLOCK_SLACK_S
+        starts[one] < starts[other] and starts[one] + extent(files[one]) <= starts[other] + _CLOCK_SLACK_S
         for one, other in pairwise(ordered)
     )
 

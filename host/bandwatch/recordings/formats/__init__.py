@@ -7,6 +7,8 @@ from pathlib import Path
 from bandwatch.recordings.formats.arrays import read_arrays
 from bandwatch.recordings.formats.delimited import read_delimited
 from bandwatch.recordings.formats.edf import read_edf
+from bandwatch.recordings.formats.through_mne import read_through_mne
+from bandwatch.recordings.formats.wav import read_wav
 from bandwatch.recordings.recording import Recording
 from bandwatch.recordings.request import Request
 
@@ -14,6 +16,8 @@ Reader = Callable[[Path, Request], list[Recording]]
 
 _READERS: dict[str, Reader] = {
     **dict.fromkeys((".edf", ".bdf", ".rec"), read_edf),
+    **dict.fromkeys((".gdf", ".vhdr", ".set", ".fif"), read_through_mne),
+    ".wav": read_wav,
     **dict.fromkeys((".mat", ".npz", ".npy"), read_arrays),
     **dict.fromkeys((".csv", ".tsv", ".txt", ".dat", ".asc", ".tab", ".xlsx", ""), read_delimited),
 }

@@ -205,7 +205,7 @@ def _as_trials(
         signal = signal[:, None, :]
     if labels is None and (others := [labels for labels in label_lists if labels not in name_lists]):
         raise InputError(
-            f"{path}: {len(others[0])} labels do not fit an array of shape {signal.shape}; save one label a trial"
+            f"{path}: {len(others[0])} labels do not fit the shape {signal.shape}; save one label a trial"
         )
     counts = {len(names) for names in name_lists if names != labels}
     # Trials, channels, samples: as MNE, MATLAB toolboxes, EEGLAB and Keras order them, then the rest.
@@ -216,7 +216,7 @@ def _as_trials(
     order = min(orders, key=lambda order: (-shape[order[2]], shape[order[1]]))
     if shape[order[0]] == shape[order[2]]:
         raise InputError(
-            f"{path}: in an array of shape {shape}, trials cannot be told from samples; save one trial fewer"
+            f"{path}: in shape {shape}, trials cannot be told from samples; save one trial fewer"
         )
     if labels is None:
         return signal.transpose(order), [None] * shape[order[0]]

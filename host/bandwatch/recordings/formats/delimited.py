@@ -21,7 +21,8 @@ from bandwatch.recordings.text.table import find_layout, read_columns
 from bandwatch.recordings.timing import Timing
 
 _STATED_RATE = re.compile(
-    r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|fs|srate)\s*(?:[(\[](k?)hz[)\]])?[\s:=,;\"]+(\d+(?:[.,]\d+)*)\s*(k?)",
+    r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|fs|srate)\s*(?:[(\[](k?)hz[)\]])?"
+    r"[\s:=,;\"]+(\d+(?:[.,]\d+)*)\s*(k?)",
     re.IGNORECASE,
 )
 _MARKER = re.compile(

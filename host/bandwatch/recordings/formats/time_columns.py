@@ -13,16 +13,13 @@ from bandwatch.errors import InputError
 from bandwatch.recordings.names import keyword
 from bandwatch.recordings.recording import Samples
 from bandwatch.recordings.text import cells
-from bandwatch.recordings.timing import DAY, EARLIEST_DATE, Timing, timing_of
+from bandwatch.recordings.timing import DAY, EARLIEST_DATE, TIME_UNITS, Timing, timing_of
 
 Column = NDArray[Any]
 
-_UNITS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "second": 1.0, "seconds": 1.0, "min": 60.0}
-_UNITS |= dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3)
-_UNITS |= dict.fromkeys(("us", "\u03bcs", "usec", "micros", "microseconds"), 1e-6) | {"ns": 1e-9}
 _TIME = re.compile(
     r"(?:(?:elapsed|unix|lsl|relative|rel|sample)?(?:t|time|times|timestamps?|ts|zeit|temps|tiempo|elapsed|datetime|date)"
-    rf"(?:formatted|utc|in)?)?({'|'.join(_UNITS)})?"
+    rf"(?:formatted|utc|in)?)?({'|'.join(TIME_UNITS)})?"
 )
 _INDEX = re.compile(r"(sample|row|packet)?(index|idx|number|num|no|nr|id|count|counter)|unnamed0")
 _MAYBE_INDEX = re.compile(r"|n|i|k|samples?|row|frame")
@@ -33,7 +30,8 @@ def find_timing(
 ) -> tuple[Timing, bool, set[int]]:
     """The timing, whether its unit is certain, and the places of the columns that are no channels."""
     clocks: list[tuple[Samples, bool]] = []
-    counters, taken = [], set()
+    counters: list[Samples] = []
+    taken: set[int] = set()
     for place, (heading, column) in enumerate(zip(headings, columns, strict=True)):
         word = keyword(heading)
         named = _TIME.fullmatch(word) if word else None
@@ -80,7 +78,7 @@ def _is_even(column: Samples) -> bool:
 
 def _from_numbers(column: Samples, unit: str | None) -> tuple[Samples, bool]:
     if unit:
-        return column * _UNITS[unit], True
+        return column * TIME_UNITS[unit], True
     for scale in (1.0, 1e-3, 1e-6, 1e-9):
         if 9e8 < column[0] * scale < 4e9 and (scale < 1 or np.any(column % 1)):
             return column * scale, True

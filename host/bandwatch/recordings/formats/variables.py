@@ -2,7 +2,6 @@
 
 import math
 import struct
-import warnings
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bandwatch.errors import InputError
-from bandwatch.recordings.formats.extras import import_extra
 from bandwatch.recordings.limits import check_size
+from bandwatch.recordings.parsers import import_extra, unreadable
 
 Variables = dict[str, NDArray[Any]]
 _MAX_DEPTH = 8
@@ -25,22 +24,15 @@ def read_variables(path: Path) -> Variables:
         magic = file.read(128)
     size = path.stat().st_size
     check_size(path, size)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            if magic.startswith(b"\x93NUMPY"):
-                with path.open("rb") as file:
-                    return {"data": _npy(file, size, "data", path)}
-            if path.suffix.lower() != ".mat":
-                return _npz(path)
-            if magic.startswith((b"MATLAB 7.3", b"\x89HDF")):
-                return _hdf5(path)
-            return _mat(path, magic, size)
-    except InputError:
-        raise
-    except Exception as error:  # these parsers raise whatever a damaged file leads them into
-        cause = " ".join(str(error).split())[:80] or type(error).__name__
-        raise InputError(f"{path}: is damaged or no {path.suffix} file ({cause}); save it again") from error
+    with unreadable(path):
+        if magic.startswith(b"\x93NUMPY"):
+            with path.open("rb") as file:
+                return {"data": _npy(file, size, "data", path)}
+        if path.suffix.lower() != ".mat":
+            return _npz(path)
+        if magic.startswith((b"MATLAB 7.3", b"\x89HDF")):
+            return _hdf5(path)
+        return _mat(path, magic, size)
 
 
 def _npz(path: Path) -> Variables:
@@ -61,7 +53,7 @@ def _npy(file: IO[bytes], size: int, name: str, path: Path) -> NDArray[Any]:
     shape, _, dtype = (layout.read_array_header_1_0 if old else layout.read_array_header_2_0)(file)
     if dtype.hasobject:
         raise InputError(
-            f"{path}: {name} holds pickled objects, which are never loaded; save it as a numeric or text array"
+            f"{path}: {name} holds pickled objects, which are never loaded; save it as numbers or text"
         )
     _check_claim(path, name, math.prod(shape) * max(dtype.itemsize, 1), size)
     file.seek(0)

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from bandwatch.recordings.timing import seconds_of
 
 MISSING = frozenset({"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "?", "-", "--", "inf", "-inf"})
 COMMENT = ("#", "%", "//")
+IGNORED_LINE = re.compile(r'^(?:[ \t,;|"]*|[ \t]*(?:#(?!N/A)|%|//).*)(?:\n|\Z)', re.MULTILINE)
 SEPARATORS = ("\t", ";", "|", ",", " ")
 
 _NUMBER = re.compile(r"[+-]?(\d[\d.,' \u2019]*|[.,]\d+)([eE][+-]?\d+)?")
@@ -32,6 +33,24 @@ def split(line: str, separator: str) -> list[str]:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
     except csv.Error:
         return [line]
+
+
+def split_headings(line: str, separator: str) -> list[str]:
+    """As `split`, but a unit in brackets stays with its name."""
+    return split(re.sub(r" +(?=[(\[])", "", line) if separator == " " else line, separator)
+
+
+def split_rows(text: str, separator: str, first: int) -> Iterator[tuple[int, list[str]]]:
+    """The line number and cells of each row after `first` lines. A quoted cell may hold line ends."""
+    pending = ""
+    for place, line in enumerate(text.split("\n")[first:], first + 1):
+        if pending or not IGNORED_LINE.match(line):
+            pending = f"{pending} {line}" if pending else line
+            if not (pending.count('"') % 2 and re.search(rf'(^|[{separator}]) *"', pending)):
+                yield place, split(pending, separator)
+                pending = ""
+    if pending:
+        yield place, [""] * len(pending) + [pending]  # an unclosed quote fits no header
 
 
 def is_missing(cell: str) -> bool:

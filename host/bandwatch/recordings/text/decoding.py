@@ -3,13 +3,13 @@
 import codecs
 import csv
 import io
-import warnings
 import zipfile
 from datetime import timedelta
 from pathlib import Path
 
-from bandwatch.errors import InputError, notify
-from bandwatch.recordings.limits import MAX_WORKBOOK_BYTES, check_size
+from bandwatch.errors import notify
+from bandwatch.recordings.limits import MAX_LIST_BYTES, check_size
+from bandwatch.recordings.parsers import unreadable
 from bandwatch.recordings.request import NoSignalError
 
 _MARKS = (
@@ -62,26 +62,20 @@ def _decode(raw: bytes, path: Path, whole: bool) -> str:
 def _workbook(path: Path) -> str:
     import openpyxl
 
-    try:
-        with zipfile.ZipFile(path) as archive:
-            check_size(path, sum(member.file_size for member in archive.infolist()), MAX_WORKBOOK_BYTES)
-        with warnings.catch_warnings(), path.open("rb") as file:
-            warnings.simplefilter("ignore")
-            sheets = []
-            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()  # the stated ones can be wrong
-                rows = [list(map(_cell, row)) for row in sheet.iter_rows(values_only=True)]
-                if sheet.sheet_state == "visible" and any(map(any, rows)):
-                    sheets.append((sheet.title, rows))
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl raises whatever a damaged file leads it into
-        raise InputError(f"{path}: is damaged or no .xlsx workbook; save it again, or as CSV") from error
+    sheets = []
+    with unreadable(path), path.open("rb") as file:
+        check_size(path, sum(part.file_size for part in zipfile.ZipFile(file).infolist()), MAX_LIST_BYTES)
+        for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
+            sheet.reset_dimensions()  # the stated ones can be wrong
+            rows = [list(map(_cell, row)) for row in sheet.iter_rows(values_only=True)]
+            if sheet.sheet_state == "visible" and any(map(any, rows)):
+                sheets.append((sheet.title, rows))
     # A sheet of notes, which may well come first, has fewer columns than the table.
     title, rows = max(sheets, key=lambda sheet: _breadth(sheet[1]), default=("", []))
     if len(sheets) > 1:
         notify(f"{path}: of {len(sheets)} sheets, only {title} is read")
     width = max(map(len, rows), default=0)
+    check_size(path, width * len(rows), MAX_LIST_BYTES)
     text = io.StringIO()
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
         row + [""] * (width - len(row)) for row in rows

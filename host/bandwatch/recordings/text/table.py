@@ -20,7 +20,6 @@ from bandwatch.recordings.text import cells
 _HEAD_LINES = 400
 _SAMPLE_LINES = 24
 _BLANK = re.compile(r'[\s,;|"]*')
-_IGNORED_LINES = re.compile(r'^(?:[ \t,;|"]*|[ \t]*(?:#(?!N/A)|%|//).*)(?:\n|\Z)', re.MULTILINE)
 _UNIT_CELL = re.compile(
     r"[(\[]?(|[mu\u00b5\u03bcn]?[vs]|g|sec|m/s\S*|\w*volts?|\w*seconds?)[)\]]?", re.IGNORECASE
 )
@@ -41,7 +40,7 @@ class Layout:
 def find_layout(text: str, path: Path) -> Layout:
     lines = text[: 1 << 20].split("\n", _HEAD_LINES)
     lines = lines[:-1] if len(lines) > _HEAD_LINES else lines
-    content = [(place, line) for place, line in enumerate(lines) if not _IGNORED_LINES.match(line)]
+    content = [(place, line) for place, line in enumerate(lines) if not cells.IGNORED_LINE.match(line)]
     sample = [line for _, line in content[-_SAMPLE_LINES:]]
     separator, width = _separator(sample, path)
     check_channels(path, width)
@@ -74,7 +73,7 @@ def read_columns(text: str, layout: Layout, path: Path) -> list[NDArray[Any]]:
 
     try:
         frame = pd.read_csv(
-            io.StringIO(_IGNORED_LINES.sub("", body)),
+            io.StringIO(cells.IGNORED_LINE.sub("", body)),
             sep=separator or r"\s+",
             names=range(layout.width + 1),
             decimal=layout.decimal,
@@ -113,7 +112,7 @@ def _numbers(column: NDArray[Any], text: str, layout: Layout, path: Path) -> NDA
 
 def _rows(text: str, layout: Layout) -> Iterator[tuple[int, str]]:
     numbered = islice(enumerate(text.split("\n"), 1), layout.first, None)
-    return ((place, line) for place, line in numbered if not _IGNORED_LINES.match(line))
+    return ((place, line) for place, line in numbered if not cells.IGNORED_LINE.match(line))
 
 
 def _ragged(text: str, layout: Layout, path: Path) -> InputError:
@@ -164,10 +163,9 @@ def _headings(above: list[str], separator: str, width: int) -> tuple[str, ...]:
     for line in reversed([line for line in above if not _BLANK.fullmatch(line)]):
         commented = line.lstrip().startswith(cells.COMMENT)
         line = line.lstrip("#%/ ") if commented and not re.match(r"#[,;\t]", line) else line
-        row = cells.split(line, separator)
+        row = cells.split_headings(line, separator)
         if separator == " " and len(row) != width:
             row = re.split(r"\s{2,}|\t", line.strip())
-            row = row if len(row) == width else re.split(r"\s+(?![(\[])", line.strip())
         while len(row) > width and not row[-1]:
             row.pop()
         remark = re.search(r"[:=] ", line) or (
