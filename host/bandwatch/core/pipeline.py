@@ -31,7 +31,7 @@ class Pipeline:
 
     def push(self, frames: ArrayLike) -> NDArray[np.int16]:
         """Frames x channels of raw counts -> the values of each window that they complete."""
-        left = np.require(frames, np.int32, "CA")
+        left = np.require(frames, np.int32, ["C", "A"])
         if left.ndim != 2 or left.shape[1] != self.channels:
             raise InputError(f"frames of shape {left.shape} do not fit; pass frames x {self.channels}")
         done = [np.empty((0, self.value_count), np.int16)]

@@ -1,0 +1,108 @@
+"""A trained detector."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any
+
+from bandwatch.core import Input, Packed, Pipeline, Source, Stage, pack
+from bandwatch.errors import InputError, notify
+from bandwatch.files import PathLike, write_atomically
+from bandwatch.model import model_file
+from bandwatch.model.feeding import Block, blocks
+from bandwatch.model.reading import read_like
+from bandwatch.model.result import Result, run_blocks
+from bandwatch.progress import track
+from bandwatch.recordings import Recording, conform, cut_records
+
+
+@dataclass(frozen=True)
+class Model:
+    """The signal that a detector expects, the stages that it runs, and how it was trained.
+
+    Attributes:
+        task: detect, predict, classify or health.
+        classes: the names behind the class numbers.
+        reading: the options with which the training data was read, for later commands to reuse.
+        training: settings and cross-validated scores. Nothing in it changes a result.
+    """
+
+    task: str
+    input: Input
+    stages: tuple[Stage, ...]
+    classes: tuple[str, ...] = ()
+    reading: dict[str, Any] = field(default_factory=dict)
+    training: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Model":
+        """Read a model file, and check that the core will run it."""
+        model = cls(**model_file.decode(path))
+        try:
+            if not (0 < model.input.fs < math.inf and 0 < model.input.scale < math.inf):
+                raise ValueError("its rate and scale must be positive")
+            Pipeline(model.packed.data)
+        except (ValueError, LookupError, ArithmeticError) as error:
+            raise model_file.damaged(path, str(error).partition(";")[0]) from None
+        return model
+
+    def save(self, path: PathLike) -> None:
+        write_atomically(
+            path, model_file.encode({each.name: getattr(self, each.name) for each in fields(self)})
+        )
+
+    @cached_property
+    def packed(self) -> Packed:
+        return pack(self.input, self.stages)
+
+    @property
+    def source(self) -> Source:
+        return next(stage for stage in self.stages if isinstance(stage, Source))
+
+    @property
+    def channels(self) -> list[str]:
+        return list(self.input.channels)
+
+    @property
+    def features(self) -> list[str]:
+        return [column.name for column in self.packed.columns[self.packed.roles["feature"]]]
+
+    def read(self, *paths: PathLike, **options: Any) -> list[Recording]:
+        """Like `bandwatch.read`, with the rate, classes and span of the training data as defaults."""
+        return read_like(self.input, self.reading, paths, options)
+
+    def run(self, recordings: Recording | Sequence[Recording]) -> Result:
+        """Run on the C core, which gives the bits that a board gives."""
+        prepared = self.prepare(recordings)
+        return run_blocks(self.packed, self.input, self.source, prepared, self.blocks(prepared))
+
+    def prepare(self, recordings: Recording | Sequence[Recording]) -> list[Recording]:
+        """Bring recordings to the model's channels, unit and rate."""
+        given = [recordings] if isinstance(recordings, Recording) else recordings
+        prepared = [part for recording in given for part in self._conform(recording)]
+        short = [recording for recording in prepared if recording.length < self.source.size]
+        need = f"the model's window of {self.source.size / self.input.fs:.3g} s"
+        if len(short) == len(prepared):
+            name = prepared[0].name if prepared else "the data"
+            raise InputError(f"{name}: shorter than {need}; give a longer recording")
+        if short:
+            notify(f"{len(short)} recordings, such as {short[0].name}, are shorter than {need}")
+        return prepared
+
+    def blocks(self, prepared: Sequence[Recording]) -> Iterator[Block]:
+        """The raw counts, and the resets, that `run` feeds to the core."""
+        return blocks(self.input, self.source, track(prepared, "Running"))
+
+    def _conform(self, recording: Recording) -> list[Recording]:
+        signal = self.input
+        highest = max(stage.highest_hz(signal) for stage in self.stages)
+        if recording.fs / 2 < 0.999 * highest:
+            raise InputError(
+                f"{recording.name}: sampled at {recording.fs:g} Hz, too slowly for a {signal.fs:g} Hz model "
+                f"that looks up to {highest:g} Hz; train a model at this rate"
+            )
+        found = conform(recording, channels=signal.channels, unit=signal.unit, fs=signal.fs, resample=True)
+        if self.source.by_record and found.kind != "record" and found.length >= self.source.size:
+            return cut_records(found, self.source.size)
+        return [found]

@@ -1,0 +1,108 @@
+"""What a pipeline gives on recordings, window by window."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bandwatch.core import Input, Packed, Pipeline, Source
+from bandwatch.model.feeding import Block
+from bandwatch.recordings import Recording
+
+
+@dataclass(frozen=True)
+class RaisedAlarm:
+    """An alarm, placed where the run of windows that raised it began.
+
+    Attributes:
+        record: the recording in which the run began, from 0.
+        time_s: the start of the run's first window, in that recording.
+        raised_record, raised_s: the end of the window that raised it, which is when a board would tell.
+        windows: the rows of the `Result` that the run covers.
+        cause: which of the model's alarms it is.
+    """
+
+    record: int
+    time_s: float
+    raised_record: int
+    raised_s: float
+    windows: range
+    cause: str
+
+
+@dataclass(frozen=True)
+class Result:
+    """`result[role]` gives windows x values; see `Packed.roles`.
+
+    Attributes:
+        values: windows x every value, exactly as a board computes them.
+        record: for each window, the recording in which it ends.
+        end_s: for each window, its end in that recording.
+        restarts: the windows that are the first after a reset.
+    """
+
+    packed: Packed
+    recordings: Sequence[Recording]
+    values: NDArray[np.int16]
+    record: NDArray[np.int64]
+    end_s: NDArray[np.float64]
+    restarts: NDArray[np.int64]
+    window_s: float
+
+    def __getitem__(self, role: str) -> NDArray[np.int16]:
+        return self.values[:, self.packed.roles[role]]
+
+    @property
+    def last_windows(self) -> NDArray[np.int64]:
+        """Each recording's last window, which holds its verdict; -1 if it is too short to have one."""
+        last = np.full(len(self.recordings), -1)
+        np.maximum.at(last, self.record, np.arange(len(self.record)))
+        return last
+
+    @property
+    def alarms(self) -> list[RaisedAlarm]:
+        """In the order in which they were raised. A model without an alarm rule has none."""
+        if "alarm" not in self.packed.roles:
+            return []
+        causes = [column.name for column in self.packed.columns[self.packed.roles["alarm"]]]
+        return [self._alarm(row, index, causes[index]) for row, index in np.argwhere(self["alarm"]).tolist()]
+
+    def _alarm(self, row: int, index: int, cause: str) -> RaisedAlarm:
+        run = self["run"][:, index]
+        first, end = row, row + 1
+        while first and 1 < run[first] >= run[first - 1] > 0:
+            first -= 1
+        while end < len(run) and 1 < run[end] >= run[end - 1]:
+            end += 1
+        record, start = int(self.record[first]), float(self.end_s[first] - self.window_s)
+        while start < -1e-9 and record:  # the window began in the file before
+            record -= 1
+            start += self.recordings[record].duration
+        raised = int(self.record[row]), float(self.end_s[row])
+        return RaisedAlarm(record, max(start, 0.0), *raised, range(first, end), cause)
+
+
+def run_blocks(
+    packed: Packed, signal: Input, source: Source, recordings: Sequence[Recording], blocks: Iterable[Block]
+) -> Result:
+    """Feed `blocks` of `recordings` to a fresh pipeline, noting where each window lies."""
+    pipeline = Pipeline(packed.data)
+    values = [np.empty((0, pipeline.value_count), np.int16)]
+    records, ends, restarts = [np.empty(0, np.int64)], [np.empty(0)], []
+    due = source.size  # samples until the next window ends
+    total = 0
+    for block in blocks:
+        if block.restart:
+            pipeline.reset()
+            due = source.size
+            restarts.append(total)
+        values.append(pipeline.push(block.frames))
+        count = len(values[-1])
+        records.append(np.full(count, block.record))
+        ends.append((block.start + due + source.hop * np.arange(count)) / signal.fs)
+        due += count * source.hop - len(block.frames)
+        total += count
+    firsts = np.unique(np.array([row for row in restarts if row < total], np.int64))
+    joined = np.concatenate(values), np.concatenate(records), np.concatenate(ends)
+    return Result(packed, recordings, *joined, firsts, source.size / signal.fs)
