@@ -1,5 +1,6 @@
 """Common spatial patterns (CSP) and the tangent space, on pyRiemann."""
 
+import warnings
 from collections.abc import Sequence
 from math import ceil
 
@@ -71,7 +72,10 @@ class TangentFeatures(TrialTransformer):
     """Each trial's 8-30 Hz covariance, in the tangent space at the training trials' Riemannian mean."""
 
     def _fit(self, trials: Floats, y: ArrayLike | None) -> None:
-        self.space_ = TangentSpace().fit(covariances(_broad_band(trials, self.fs)))
+        with warnings.catch_warnings():
+            # Near-singular covariances slow the mean down, and any point close to it serves.
+            warnings.filterwarnings("ignore", "Convergence not reached")
+            self.space_ = TangentSpace().fit(covariances(_broad_band(trials, self.fs)))
 
     def _transform(self, trials: Floats) -> Floats:
         return self.space_.transform(covariances(_broad_band(trials, self.fs)))

@@ -77,9 +77,7 @@ class TrialEstimator(BaseEstimator):
         else:
             check_is_fitted(self)
             if trials.shape[1:] != self.trial_shape_:
-                raise InputError(
-                    f"a trial has shape {trials.shape[1:]}; give {self.trial_shape_}, as in fit"
-                )
+                raise InputError(f"a trial has shape {trials.shape[1:]}; give {self.trial_shape_}, as in fit")
         return trials - trials.mean(axis=2, keepdims=True)
 
     def __sklearn_tags__(self) -> Tags:
