@@ -24,12 +24,13 @@ class _TreeSearch(Search):
         super().__init__(table, limit)
         self._model = DecisionTreeClassifier(max_leaf_nodes=leaves, random_state=random_state)
         self._whole = self._grow(np.flatnonzero(table.varies))
-        self.relevance = self._whole.importance
+        self.relevance = table.spread(np.arange(len(table.varies)), self._whole.importance)
 
     def _grow(self, columns: Indices) -> _Tree:
         importance = np.zeros(len(self.table.varies))
         if not len(columns):
             return _Tree(columns, importance)
+        columns = self.table.distinct(columns)  # copies would divide their importance among them
         # Trees work in float32, where an offset or a tiny unit would merge distinct values.
         values = self.table.standardised(columns)
         tree = self._model.fit(values, self.table.labels, sample_weight=self.table.weights).tree_

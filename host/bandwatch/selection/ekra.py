@@ -12,19 +12,18 @@ from bandwatch.selection.alignment import learn_projection
 from bandwatch.selection.base import Search, Selector, check_count, check_share
 from bandwatch.selection.electrodes import Channels
 from bandwatch.selection.ranking import Ranking
-from bandwatch.selection.table import Floats, Table
+from bandwatch.selection.table import Floats, Indices, Table
 
 
-def _subsample(table: Table, max_samples: int, random_state: int | None) -> Table:
+def _subsample(table: Table, columns: Indices, max_samples: int, random_state: int | None) -> Table:
     """Up to `max_samples` rows, and one of each class at least, shared as evenly as the classes allow."""
-    if len(table.labels) <= max_samples:
-        return table
     random = check_random_state(random_state)
     rows: list[int] = []
     for done, label in enumerate(np.argsort(table.class_sizes, kind="stable")):
         share = max(1, (max_samples - len(rows)) // (table.class_count - done))
         rows.extend(random.permutation(np.flatnonzero(table.labels == label))[:share])
-    return Table(table.values[rows], table.labels[rows])
+    rows.sort()  # early stopping holds out the last rows, which overlap the others least
+    return Table(table.values[np.ix_(rows, columns)], table.labels[rows])
 
 
 class EkraSelector(Selector):
@@ -63,13 +62,14 @@ class EkraSelector(Selector):
         check_share("explained", self.explained)
         check_count("max_iter", self.max_iter)
         check_count("max_samples", self.max_samples, 2)
-        sample = _subsample(table, self.max_samples, self.random_state)
+        columns = table.distinct(np.arange(len(table.varies)))  # copies would divide their weight among them
+        sample = _subsample(table, columns, self.max_samples, self.random_state)
         projection, self.n_iter_ = learn_projection(
             sample, self.explained, self.max_iter, self.early_stopping
         )
-        relevance = np.abs(projection).mean(axis=1) * sample.varies
+        relevance = table.spread(columns, np.abs(projection).mean(axis=1) * sample.varies)
         if self.max_features is None:
-            limit = max(1, int((relevance > relevance.mean()).sum()))
+            limit = max(1, int((relevance[columns] > relevance[columns].mean()).sum()))
         return Ranking(table, limit, relevance)
 
 
@@ -99,8 +99,7 @@ class EkraProjection(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         table = Table.for_fit(self, X, y)
         selector = EkraSelector(**self.get_params()).fit(table.values, table.labels)
         self.order_, self.relevance_ = selector.order_, selector.relevance_
-        kept = Table(table.values[:, self.order_], table.labels)
-        sample = _subsample(kept, self.max_samples, self.random_state)
+        sample = _subsample(table, self.order_, self.max_samples, self.random_state)
         projection, self.n_iter_ = learn_projection(
             sample, self.explained, self.max_iter, self.early_stopping
         )

@@ -16,6 +16,7 @@ Indices = NDArray[np.intp]
 
 # Keeps J finite for a column that is constant within each class, as a share of the column's variance.
 _RIDGE = 1e-10
+_SAME = 1e-9
 
 
 class Table:
@@ -62,6 +63,23 @@ class Table:
 
     def standardised(self, columns: Indices | slice = slice(None)) -> Floats:
         return self.centred[:, columns] / self.scale[columns]
+
+    @cached_property
+    def _kinds(self) -> Indices:
+        """A number that a column shares with its copies, told by two fixed random projections."""
+        probes = np.random.default_rng(0).normal(size=(2, len(self.labels))) * np.sqrt(self.weights)
+        prints = np.abs(probes @ self.centred / self.scale)
+        order = np.argsort(prints[0])
+        differs = (np.abs(np.diff(prints[:, order], prepend=-1)) > _SAME).any(axis=0)
+        return np.cumsum(differs)[np.argsort(order)]
+
+    def distinct(self, columns: Indices) -> Indices:
+        """`columns` without copies of earlier ones, whatever their sign, unit and offset."""
+        return columns[np.sort(np.unique(self._kinds[columns], return_index=True)[1])]
+
+    def spread(self, columns: Indices, scores: Floats) -> Floats:
+        """A score for every column, from those of the distinct `columns`: copies score alike, others 0."""
+        return np.bincount(self._kinds[columns], scores, len(self._kinds) + 1)[self._kinds].astype(np.float64)
 
     @cached_property
     def between(self) -> Floats:
