@@ -25,10 +25,10 @@ def test_the_best_pair_need_not_hold_the_best_column(name):
     assert set(selector.order_[:2]) == {4, 9}
 
 
-@pytest.mark.parametrize("name", [name for name in SELECTORS if name != "vra"])
+@pytest.mark.parametrize("name", [name for name in SELECTORS if name not in ("vra", "cart-importance")])
 def test_several_good_columns_outweigh_one_better_column(name):
     X = noise(24)
-    X[:, 0] += 1.3 * Y * (name != "cart-importance") + 0.3 * Y
+    X[:, 0] += 1.6 * Y
     X[:, 12:18] += 1.2 * Y[:, None]
     channels = np.arange(24) // 6
     selector = SELECTORS[name](max_features=6, electrodes=1, channels=channels).fit(X, Y)

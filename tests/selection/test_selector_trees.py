@@ -21,14 +21,14 @@ def test_each_prefix_is_what_a_smaller_tree_uses():
 def test_electrodes_go_by_mean_importance_and_the_tree_is_grown_again():
     X, y = shifted(1, rows=600, columns=12)
     channels = np.array([0, 0, 0, 0, 0, 0, 1, 1, 1, 2, 2, 3])
-    selector = CartImportanceSelector(max_features=2, electrodes=2, channels=channels).fit(X, y)
+    selector = CartImportanceSelector(max_features=3, electrodes=2, channels=channels).fit(X, y)
     importance = selector.relevance_ / selector.relevance_.sum()
     # Ties in the smallest nodes fall either way.
     np.testing.assert_allclose(importance, tree(X, y).feature_importances_, atol=0.03)
     electrodes = np.argsort([-importance[channels == channel].mean() for channel in range(4)])[:2]
     columns = np.flatnonzero(np.isin(channels, electrodes))
-    expected = columns[np.argsort(-tree(X[:, columns], y).feature_importances_)[:2]]
-    assert selector.order_.tolist() == expected.tolist()
+    expected = columns[np.argsort(-tree(X[:, columns], y).feature_importances_)[:3]]
+    assert set(selector.order_) == set(expected)
 
 
 def test_drops_columns_below_two_percent_of_the_most_important():

@@ -23,7 +23,7 @@ def _subsample(table: Table, columns: Indices, max_samples: int, random_state: i
         share = max(1, (max_samples - len(rows)) // (table.class_count - done))
         rows.extend(random.permutation(np.flatnonzero(table.labels == label))[:share])
     rows.sort()  # early stopping holds out the last rows, which overlap the others least
-    return Table(table.values[np.ix_(rows, columns)], table.labels[rows])
+    return Table(table.values[rows][:, columns], table.labels[rows])
 
 
 class EkraSelector(Selector):

@@ -71,7 +71,7 @@ class Table:
         prints = np.abs(probes @ self.centred / self.scale)
         order = np.argsort(prints[0])
         differs = (np.abs(np.diff(prints[:, order], prepend=-1)) > _SAME).any(axis=0)
-        return np.cumsum(differs)[np.argsort(order)]
+        return np.cumsum(differs, dtype=np.intp)[np.argsort(order)]
 
     def distinct(self, columns: Indices) -> Indices:
         """`columns` without copies of earlier ones, whatever their sign, unit and offset."""
