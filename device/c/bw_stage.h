@@ -8,6 +8,7 @@
 #define BW_NAME_BYTES 12
 #define BW_MAX_FEATURES 64 /* into a classifier: its sums have headroom for this many */
 #define BW_MAX_SCORES 64
+#define BW_MAX_SPAN 16384 /* windows in a trial */
 
 /* Counted in int32_t, never in pointers, so that a model needs the same memory on every processor. */
 typedef struct {

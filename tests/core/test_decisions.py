@@ -10,6 +10,7 @@ from bandwatch.core import run_on_table
 from bandwatch.core.stages.alarm import Alarm
 from bandwatch.core.stages.kalman import Kalman
 from bandwatch.core.stages.linear import Linear
+from bandwatch.core.stages.mean import Mean
 from bandwatch.core.stages.threshold import Interval, Threshold
 from bandwatch.core.stages.vote import Vote
 
@@ -66,15 +67,20 @@ def test_an_interval_leaves_out_its_ends():
 
 
 def test_a_trial_gets_one_decision_from_its_good_windows():
-    got = run_on_table([IDENTITY, Vote(4)], column([900, -10, 40, -20, 7]), quality=[1, 0, 0, 0, 0])
-    assert got["score"][:, 0].tolist() == [0, -10, 15, 3, 4]
+    got = run_on_table([Mean(4), IDENTITY, Vote(4)], column([900, -10, 40, -20, 7]), quality=[1, 0, 0, 0, 0])
+    assert got["score"][1:, 0].tolist() == [-10, 15, 3, 4]
     assert got["class"][:, 0].tolist() == [-1, 0, 1, 1, 1]
     assert got["decision"][:, 0].tolist() == [-1, -1, -1, 1, -1]
 
 
-def test_a_vote_follows_a_long_stream():
-    got = run_on_table([IDENTITY, Vote(8)], column([-32768] * 500 + [1000] * 500))
-    assert got["score"][[499, -1], 0].tolist() == [-32768, 1000]
+def test_a_class_lapses_when_the_signal_stays_bad():
+    got = run_on_table([IDENTITY, Vote(2)], column([5] * 5), quality=[0, 1, 1, 1, 0])
+    assert got["class"][:, 0].tolist() == [1, 1, -1, -1, 1]
+
+
+def test_a_mean_follows_a_long_stream():
+    got = run_on_table([Mean(8)], column([-32768] * 500 + [1000] * 500))
+    assert got["feature"][[499, -1], 0].tolist() == [-32768, 1000]
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from micropython import const
 
 MAX_FEATURES = const(64)
 MAX_SCORES = const(64)
+MAX_SPAN = const(16384)
 
 
 class ModelError(ValueError):

@@ -22,17 +22,25 @@ class Column(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Packed:
-    """A packed model.
+class Layout:
+    """The values of a window.
 
     Attributes:
-        columns: every value of a window, in order.
+        columns: every value, in order.
         roles: the columns that have the last word on each role: `feature` means after any smoothing.
+        inputs: the columns that each stage reads.
     """
 
-    data: bytes
     columns: tuple[Column, ...]
     roles: dict[str, slice]
+    inputs: tuple[slice, ...]
+
+
+@dataclass(frozen=True)
+class Packed(Layout):
+    """A packed model, and its layout."""
+
+    data: bytes
 
     @property
     def checksum(self) -> int:
@@ -40,33 +48,40 @@ class Packed:
         return int.from_bytes(self.data[-4:], "little")
 
 
-def pack(signal: Input, stages: Sequence[Stage]) -> Packed:
-    """Wire each stage to the latest values of the role that it reads, and pack them all."""
-    source = stages[0] if stages else None
-    if not isinstance(source, Source):
-        raise InputError("the first stage takes no samples; start with a source such as Windows")
+def lay_out(signal: Input, stages: Sequence[Stage]) -> Layout:
+    """Wire each stage to the latest values of the role that it reads."""
     columns: list[Column] = []
     roles: dict[str, slice] = {}
-    body = b""
+    inputs = []
     for stage in stages:
         if stage.reads and stage.reads not in roles:
             raise InputError(f"stage {stage.name} has no {stage.reads} to read; put one before it")
-        read = roles[stage.reads] if stage.reads else slice(0, 0)
-        context = Context(signal, source, tuple(column.name for column in columns[read]))
-        words = stage.parameters(context)
-        header = (stage.name.encode(), read.start, len(context.inputs), len(words))
-        body += _pack(f"<12s{3 + len(words)}i", *header, *words)
-
-        if stage.reads and any(output.role == stage.reads for output in stage.outputs(context)):
+        inputs.append(roles[stage.reads] if stage.reads else slice(0, 0))
+        outputs = stage.outputs(_context(signal, stages, columns[inputs[-1]]))
+        if stage.reads and any(output.role == stage.reads for output in outputs):
             del roles[stage.reads]
-        for role, name in stage.outputs(context):
+        for role, name in outputs:
             adjoins = role in roles and roles[role].stop == len(columns)
             roles[role] = slice(roles[role].start if adjoins else len(columns), len(columns) + 1)
             columns.append(Column(stage.name, role, name))
+    return Layout(tuple(columns), roles, tuple(inputs))
 
+
+def pack(signal: Input, stages: Sequence[Stage]) -> Packed:
+    layout, body = lay_out(signal, stages), b""
+    for stage, read in zip(stages, layout.inputs, strict=True):
+        words = stage.parameters(_context(signal, stages, layout.columns[read]))
+        header = (stage.name.encode(), read.start, read.stop - read.start, len(words))
+        body += _pack(f"<12s{3 + len(words)}i", *header, *words)
     shape = (len(signal.channels), round(signal.fs * 1000), len(stages))
     data = _pack("<4s5i", _MAGIC, PACKED_VERSION, 7 + len(body) // 4, *shape) + body
-    return Packed(data + zlib.crc32(data).to_bytes(4, "little"), tuple(columns), roles)
+    return Packed(**vars(layout), data=data + zlib.crc32(data).to_bytes(4, "little"))
+
+
+def _context(signal: Input, stages: Sequence[Stage], read: Sequence[Column]) -> Context:
+    if not isinstance(stages[0], Source):
+        raise InputError("the first stage takes no samples; start with a source such as Windows")
+    return Context(signal, stages[0], tuple(column.name for column in read))
 
 
 def _pack(layout: str, *fields: bytes | int) -> bytes:

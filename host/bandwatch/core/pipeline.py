@@ -1,14 +1,9 @@
 """Running a packed model on the C core that ships to boards."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bandwatch.core import _native
-from bandwatch.core.packing import pack
-from bandwatch.core.stage import Input, Stage
-from bandwatch.core.stages.table import Table
 from bandwatch.errors import InputError
 
 _ROWS_A_CALL = 2048
@@ -49,28 +44,3 @@ class Pipeline:
     def state(self, stage: int) -> bytes:
         """A copy of what the stage at that position remembers."""
         return _native.state(self._node, stage)
-
-
-def run_on_table(
-    stages: Sequence[Stage], features: ArrayLike, quality: ArrayLike = 0, restarts: Sequence[int] = ()
-) -> dict[str, NDArray[np.int16]]:
-    """Run the stages after the front end on windows x features, resetting before each row in `restarts`.
-
-    Returns windows x values for each role.
-    """
-    table = np.asarray(features)
-    packed = pack(table_input(table.shape[1]), [Table(), *stages])
-    frames = np.empty((len(table), 1 + table.shape[1]), np.int32)
-    frames[:, 0], frames[:, 1:] = quality, table
-    pipeline = Pipeline(packed.data)
-    parts = []
-    for stretch in np.split(frames, restarts):
-        pipeline.reset()
-        parts.append(pipeline.push(stretch))
-    values = np.concatenate(parts)
-    return {role: values[:, columns] for role, columns in packed.roles.items()}
-
-
-def table_input(features: int) -> Input:
-    """The input of a pipeline that starts with `Table`."""
-    return Input(1.0, ("quality", *(f"feature {index}" for index in range(features))))

@@ -54,6 +54,7 @@ class Stage(ABC):
 
     name: ClassVar[str]
     reads: ClassVar[str | None] = None  # the role of its inputs
+    on_device: ClassVar[bool] = True  # see host_stage.py
 
     @abstractmethod
     def outputs(self, context: Context) -> Sequence[Output]: ...

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
-from bandwatch.core import Input, Packed, Pipeline, Source, Stage, pack
+from bandwatch.core import Input, Layout, Packed, Source, Stage, lay_out, open_pipeline, pack
 from bandwatch.errors import InputError, notify
 from bandwatch.files import PathLike, write_atomically
 from bandwatch.model import model_file
@@ -42,7 +42,7 @@ class Model:
         try:
             if not (0 < model.input.fs < math.inf and 0 < model.input.scale < math.inf):
                 raise ValueError("its rate and scale must be positive")
-            Pipeline(model.packed.data)
+            open_pipeline(model.input, model.stages)
         except (ValueError, LookupError, ArithmeticError) as error:
             raise model_file.damaged(path, str(error).partition(";")[0]) from None
         return model
@@ -53,7 +53,12 @@ class Model:
         )
 
     @cached_property
+    def layout(self) -> Layout:
+        return lay_out(self.input, self.stages)
+
+    @cached_property
     def packed(self) -> Packed:
+        """What goes onto a board. A model with a host-only stage is refused here, with the reason."""
         return pack(self.input, self.stages)
 
     @property
@@ -66,7 +71,7 @@ class Model:
 
     @property
     def features(self) -> list[str]:
-        return [column.name for column in self.packed.columns[self.packed.roles["feature"]]]
+        return [column.name for column in self.layout.columns[self.layout.roles["feature"]]]
 
     def read(self, *paths: PathLike, **options: Any) -> list[Recording]:
         """Like `bandwatch.read`, with the rate, classes and span of the training data as defaults."""
@@ -75,7 +80,8 @@ class Model:
     def run(self, recordings: Recording | Sequence[Recording]) -> Result:
         """Run on the C core, which gives the bits that a board gives."""
         prepared = self.prepare(recordings)
-        return run_blocks(self.packed, self.input, self.source, prepared, self.blocks(prepared))
+        pipeline = open_pipeline(self.input, self.stages)
+        return run_blocks(pipeline, self.layout, self.source, prepared, self.blocks(prepared))
 
     def prepare(self, recordings: Recording | Sequence[Recording]) -> list[Recording]:
         """Bring recordings to the model's channels, unit and rate."""

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bandwatch.core import Input, Packed, Pipeline, Source
+from bandwatch.core import Layout, Source
 from bandwatch.model.feeding import Block
 from bandwatch.recordings import Recording
 
@@ -33,7 +34,7 @@ class RaisedAlarm:
 
 @dataclass(frozen=True)
 class Result:
-    """`result[role]` gives windows x values; see `Packed.roles`.
+    """`result[role]` gives windows x values; see `Layout.roles`.
 
     Attributes:
         values: windows x every value, exactly as a board computes them.
@@ -42,7 +43,7 @@ class Result:
         restarts: the windows that are the first after a reset.
     """
 
-    packed: Packed
+    layout: Layout
     recordings: Sequence[Recording]
     values: NDArray[np.int16]
     record: NDArray[np.int64]
@@ -51,7 +52,7 @@ class Result:
     window_s: float
 
     def __getitem__(self, role: str) -> NDArray[np.int16]:
-        return self.values[:, self.packed.roles[role]]
+        return self.values[:, self.layout.roles[role]]
 
     @property
     def last_windows(self) -> NDArray[np.int64]:
@@ -63,9 +64,9 @@ class Result:
     @property
     def alarms(self) -> list[RaisedAlarm]:
         """In the order in which they were raised. A model without an alarm rule has none."""
-        if "alarm" not in self.packed.roles:
+        if "alarm" not in self.layout.roles:
             return []
-        causes = [column.name for column in self.packed.columns[self.packed.roles["alarm"]]]
+        causes = [column.name for column in self.layout.columns[self.layout.roles["alarm"]]]
         return [self._alarm(row, index, causes[index]) for row, index in np.argwhere(self["alarm"]).tolist()]
 
     def _alarm(self, row: int, index: int, cause: str) -> RaisedAlarm:
@@ -83,11 +84,21 @@ class Result:
         return RaisedAlarm(record, max(start, 0.0), *raised, range(first, end), cause)
 
 
+class Runner(Protocol):
+    """A pipeline."""
+
+    value_count: int
+
+    def push(self, frames: NDArray[np.int32]) -> NDArray[np.int16]: ...
+
+    def reset(self) -> None: ...
+
+
 def run_blocks(
-    packed: Packed, signal: Input, source: Source, recordings: Sequence[Recording], blocks: Iterable[Block]
+    pipeline: Runner, layout: Layout, source: Source, recordings: Sequence[Recording], blocks: Iterable[Block]
 ) -> Result:
     """Feed `blocks` of `recordings` to a fresh pipeline, noting where each window lies."""
-    pipeline = Pipeline(packed.data)
+    fs = recordings[0].fs
     values = [np.empty((0, pipeline.value_count), np.int16)]
     records, ends, restarts = [np.empty(0, np.int64)], [np.empty(0)], []
     due = source.size  # samples until the next window ends
@@ -100,9 +111,9 @@ def run_blocks(
         values.append(pipeline.push(block.frames))
         count = len(values[-1])
         records.append(np.full(count, block.record))
-        ends.append((block.start + due + source.hop * np.arange(count)) / signal.fs)
+        ends.append((block.start + due + source.hop * np.arange(count)) / fs)
         due += count * source.hop - len(block.frames)
         total += count
     firsts = np.unique(np.array([row for row in restarts if row < total], np.int64))
     joined = np.concatenate(values), np.concatenate(records), np.concatenate(ends)
-    return Result(packed, recordings, *joined, firsts, source.size / signal.fs)
+    return Result(layout, recordings, *joined, firsts, source.size / fs)

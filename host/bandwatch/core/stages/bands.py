@@ -1,5 +1,6 @@
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,6 +45,14 @@ class BandFeature:
     @property
     def bands(self) -> tuple[Band, ...]:
         return (self.band, self.over) if self.over else (self.band,)
+
+    @property
+    def channels(self) -> tuple[int, ...]:
+        return tuple(dict.fromkeys(band.channel for band in self.bands))
+
+    def moved(self, positions: Mapping[int, int]) -> "BandFeature":
+        """The same feature, for an input whose channels lie elsewhere."""
+        return BandFeature(*(replace(band, channel=positions[band.channel]) for band in self.bands))
 
     def describe(self, channels: tuple[str, ...]) -> str:
         text = f"{channels[self.band.channel]} {self.band}"

@@ -10,8 +10,10 @@ class Table(Source):
     name = "table"
     size = hop = 1
 
+    role: str = "feature"
+
     def outputs(self, context: Context) -> list[Output]:
-        features = [Output("feature", name) for name in context.input.channels[1:]]
+        features = [Output(self.role, name) for name in context.input.channels[1:]]
         return [Output("quality", "quality"), *features]
 
     def parameters(self, context: Context) -> list[int]:

@@ -1,0 +1,73 @@
+"""What every learner shares: it fits in floating point, and answers with the device's integers."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from bandwatch.core import Stage, run_on_table
+from bandwatch.core.stage import SCORE_ONE
+from bandwatch.errors import InputError
+
+Floats = NDArray[np.float64]
+Labels = NDArray[np.intp]
+
+MAX_FEATURES = 64
+MAX_CLASSES = 64
+_SPREAD = 4096  # for a table that is not int16 already; new rows may lie eight times as far out
+
+
+class Learner(ClassifierMixin, BaseEstimator, ABC):
+    """A classifier for the device. Classes weigh the same, however rare.
+
+    Attributes
+    ----------
+    stages_ : the stages that turn features into scores: one score for two classes, else one a class.
+    offset_, gain_ : features are (X - offset_) * gain_. A table of int16 values is taken as it is.
+    """
+
+    most_features: ClassVar[int] = MAX_FEATURES  # more than these are of no use to it
+
+    @abstractmethod
+    def _fit(self, features: Floats, labels: Labels) -> tuple[Stage, ...]:
+        """`features` holds whole numbers; `labels` count from 0, and each class is present."""
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        table, given = validate_data(self, X, y, dtype=np.float64)
+        check_classification_targets(given)
+        self.classes_, labels = np.unique(given, return_inverse=True)
+        if len(self.classes_) == 1:
+            raise InputError("the data has one class; give examples of a second")
+        if len(self.classes_) > MAX_CLASSES or table.shape[1] > MAX_FEATURES:
+            raise InputError(f"a device takes {MAX_FEATURES} features and {MAX_CLASSES} classes; give fewer")
+        self.offset_, self.gain_ = np.zeros(table.shape[1]), np.ones(table.shape[1])
+        if not np.array_equal(table, self._features(table)):
+            self.offset_ = table.mean(axis=0)
+            reach = np.abs(table - self.offset_).max(axis=0)
+            self.gain_ = _SPREAD / np.where(reach > 0, reach, 1)
+        self.stages_ = self._fit(self._features(table), labels)
+        return self
+
+    def decision_function(self, X: ArrayLike) -> Floats:
+        """The device's scores, in units of the margin."""
+        check_is_fitted(self)
+        features = self._features(validate_data(self, X, dtype=np.float64, reset=False))
+        scores = run_on_table(self.stages_, features)["score"] / SCORE_ONE
+        return scores[:, 0] if len(self.classes_) == 2 else scores
+
+    def predict(self, X: ArrayLike) -> NDArray[Any]:
+        scores = self.decision_function(X)
+        return self.classes_[(scores > 0).astype(int) if scores.ndim == 1 else scores.argmax(axis=1)]
+
+    def _features(self, table: Floats) -> Floats:
+        return np.clip(np.rint((table - self.offset_) * self.gain_), -32768, 32767)
+
+
+def standardised(features: Floats) -> tuple[Floats, Floats, Floats]:
+    """(features of mean 0 and deviation 1, their mean, their deviation)."""
+    mean, deviation = features.mean(axis=0), np.maximum(features.std(axis=0), 1.0)
+    return (features - mean) / deviation, mean, deviation

@@ -1,0 +1,1 @@
+"""Synthetic recordings with known answers, for the demo and for tests."""
