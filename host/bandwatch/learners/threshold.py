@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+from sklearn.utils import Tags
 
 from bandwatch.core import Stage
 from bandwatch.core.stages.threshold import UNBOUNDED, Interval, Threshold
@@ -29,6 +30,11 @@ class ThresholdLearner(Learner):
             fits.append((sum(distance for distance, _ in cuts), intervals))
         best = min(fits, key=lambda fit: fit[0])[1]
         return (Threshold(tuple(best[1:] if len(best) == 2 else best)),)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.classifier_tags.poor_score = True  # scikit-learn's check needs two features
+        return tags
 
 
 def _nearest_corner(lower: Floats, upper: Floats) -> tuple[float, int]:

@@ -1,0 +1,1 @@
+"""Boards: profiles and budgets, flashing, the serial link, and simulated ones."""

@@ -1,0 +1,1 @@
+"""Front ends over the core, and features that only the host computes."""

@@ -1,0 +1,1 @@
+"""Recordings -> a model and its scores."""
