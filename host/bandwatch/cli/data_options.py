@@ -31,6 +31,16 @@ def _span(_context: click.Context, _option: click.Parameter, text: str | None) -
     return [start, end]
 
 
+def _trials(_context: click.Context, _option: click.Parameter, text: str | None) -> list[int] | None:
+    if text is None:
+        return None
+    try:
+        first, last = map(int, text.split(":"))
+    except ValueError:
+        raise click.BadParameter("write FIRST:LAST in whole numbers, such as 1:140") from None
+    return [first, last]
+
+
 def _rate(_context: click.Context, _option: click.Parameter, fs: float | None) -> float | None:
     if fs is not None and not 0 < fs < math.inf:
         raise click.BadParameter("give a positive number of samples a second")
@@ -43,6 +53,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "events": {"metavar": "FILE", "help": "Event list or label table, if it is not beside the data."},
     "classes": {"metavar": "A,B", "callback": _names, "help": "Classes to keep; A+B,C merges two."},
     "span": {"metavar": "START:END", "callback": _span, "help": "Seconds of each trial to use."},
+    "trials": {"metavar": "FIRST:LAST", "callback": _trials, "help": "Trials of each file to use, from 1."},
 }
 
 

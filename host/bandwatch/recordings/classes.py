@@ -1,6 +1,7 @@
 """Choosing and merging classes, and cutting trials by their annotations."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
@@ -31,15 +32,13 @@ def pick_trials(
     recordings: list[Recording],
     classes: Sequence[str] | None,
     span: tuple[float, float] | None,
+    numbers: tuple[int, int] | None,
     where: object,
 ) -> list[Recording]:
-    """Apply `classes` and `span`."""
+    """Apply `classes`, `span` and the range of trial `numbers`."""
     labels = {recording.label for recording in recordings if recording.label is not None}
     marked = {event.label for recording in recordings for event in recording.events or ()}
-    if classes and labels:
-        entries = match_classes(classes, labels, where)
-        recordings = [replace(one, label=entries[one.label]) for one in recordings if one.label in entries]
-    elif classes and marked:
+    if classes and marked and not labels:
         entries = match_classes(classes, marked, where)
         trials = []
         for recording in recordings:
@@ -47,12 +46,41 @@ def pick_trials(
             trials += cut_trials(recording, [replace(cue, label=entries[cue.label]) for cue in cues], span)
         if not trials:
             raise InputError(f"{where}: no trial lies inside its recording; shorten --span")
-        return trials
+        return _in_range(trials, numbers, by_file=True) if numbers else trials
+    if numbers:
+        in_one_file = any(
+            one.kind == "trial" and not one.group and one.name != one.path for one in recordings
+        )
+        recordings = _in_range(recordings, numbers, by_file=in_one_file)
+    if classes and labels:
+        entries = match_classes(classes, labels, where)
+        recordings = [replace(one, label=entries[one.label]) for one in recordings if one.label in entries]
+        if not recordings:
+            raise InputError(f"{where}: none of these trials is of class {listed(classes)}; widen --trials")
     elif classes:
         notify(f"{where}: has no labels or annotations, so --classes picks nothing out of it")
     if span and any(recording.kind == "continuous" for recording in recordings):
         notify(f"{where}: only seconds {span[0]:g} to {span[1]:g} of each recording are read")
     return [crop(recording, span) for recording in recordings] if span else recordings
+
+
+def _in_range(recordings: list[Recording], numbers: tuple[int, int], by_file: bool) -> list[Recording]:
+    """Trials are counted within each file. Files that are one trial each are counted within their class."""
+    counts: Counter[str] = Counter()
+    kept = []
+    for one in recordings:
+        if one.kind == "continuous":
+            raise InputError(f"{one.name}: is continuous; cut trials with --classes, or leave out --trials")
+        among = str(one.path) if by_file else f"class {one.label}" if one.label else "the data"
+        counts[among] += 1
+        if numbers[0] <= counts[among] <= numbers[1]:
+            kept.append(one)
+    for among, count in counts.items():
+        if count < numbers[1]:
+            raise InputError(
+                f"{among}: has {count} trials, not {numbers[1]}; choose --trials within 1:{count}"
+            )
+    return kept
 
 
 def _matching_labels(wanted: str, labels: Collection[str], where: object) -> list[str]:

@@ -44,16 +44,16 @@ class Walker:
         if not files:
             return []
         files, listed_starts = self.attacher.attach(files)
-        if all(map(series.is_clip, files)):
+        if all(map(series.clip_class, files)):
             return series.as_clips(files, clip_starts)
         return series.as_records(files) or series.on_one_clock(files, listed_starts, self.request)
 
     def read_folder(self, folder: Path, depth: int = 0) -> list[Recording]:
-        files, folders = _entries(folder)
+        files, folders = entries(folder)
         if any(_BIDS_LEVEL.fullmatch(inner.name) for inner in folders):
             return self._read_bids(folder, folders)
         signals = _likely_signals(files)
-        below = {inner: count for inner in folders if (count := _count_signals(inner, depth + 1))}
+        below = {inner: count for inner in folders if (count := count_signals(inner, depth + 1))}
         nested = bool(below) and (not signals or (len(below) > 1 and sum(below.values()) > 4 * len(signals)))
         for path in (*files, *folders):
             if path not in (below if nested else signals) and not (path.is_file() and is_event_list(path)):
@@ -98,15 +98,16 @@ class Walker:
         return recordings
 
 
-def _entries(folder: Path) -> tuple[list[Path], list[Path]]:
-    entries = sorted(filter(visible, folder.iterdir()), key=lambda path: natural_key(path.name))
-    return [path for path in entries if path.is_file()], [path for path in entries if path.is_dir()]
+def entries(folder: Path) -> tuple[list[Path], list[Path]]:
+    """The visible files and folders, in natural order."""
+    inside = sorted(filter(visible, folder.iterdir()), key=lambda path: natural_key(path.name))
+    return [path for path in inside if path.is_file()], [path for path in inside if path.is_dir()]
 
 
 def _likely_signals(files: Sequence[Path]) -> dict[Path, None]:
     """The files worth opening. Beside clips, timed records or EDF files, a text file is paperwork."""
     known = [path for path in files if reader_for(path)]
-    clips = [path for path in known if series.is_clip(path)]
+    clips = [path for path in known if series.clip_class(path)]
     timed = [path for path in known if series.time_in_name(path) is not None]
     if clips or 2 * len(timed) > len(known):
         return dict.fromkeys(clips or timed)
@@ -115,9 +116,10 @@ def _likely_signals(files: Sequence[Path]) -> dict[Path, None]:
     return dict.fromkeys(path for path in known if not is_event_list(path))
 
 
-def _count_signals(folder: Path, depth: int) -> int:
+def count_signals(folder: Path, depth: int = 0) -> int:
+    """How many files of a known format the folder holds, or else the first folder under it that has any."""
     if depth > _MAX_DEPTH:
         return 0
-    files, folders = _entries(folder)
+    files, folders = entries(folder)
     own = sum(reader_for(path) is not None for path in files)
-    return own or next(filter(None, (_count_signals(inner, depth + 1) for inner in folders)), 0)
+    return own or next(filter(None, (count_signals(inner, depth + 1) for inner in folders)), 0)

@@ -24,7 +24,9 @@ def read(
     events: PathLike | None = None,
     classes: Sequence[str] | None = None,
     span: Sequence[float] | None = None,
+    trials: Sequence[int] | None = None,
     default_fs: float | None = None,
+    default_channels: Sequence[str] = (),
 ) -> list[Recording]:
     """The recordings in files and folders. Their samples stay on disk until they are asked for.
 
@@ -34,7 +36,10 @@ def read(
         events: an event list or label table, in place of what is in or beside the files.
         classes: the labels to keep, `A+B` merging two. Annotated continuous files are cut into trials.
         span: (start, end) in seconds of each trial.
+        trials: (first, last) of each file, from 1 and inclusive. Where a file is one trial, clip or
+            record, they are counted within each class.
         default_fs: the rate to assume, with a notice, for files that state none.
+        default_channels: names to read, when `channels` is not given, from files that have them all.
     """
     given = [paths] if isinstance(paths, str | os.PathLike) else paths
     places = list(dict.fromkeys(map(existing, given)))
@@ -46,8 +51,14 @@ def read(
             raise InputError(f"a sampling rate of {rate:g} Hz is impossible; give --fs a positive number")
     if span is not None and not (len(span) == 2 and -1e9 < span[0] < span[1] < 1e9):
         raise InputError("a span must end after it starts; write --span START:END in seconds")
+    if trials is not None and not (len(trials) == 2 and 1 <= trials[0] <= trials[1]):
+        raise InputError(
+            "a range of trials counts from 1 and cannot run backwards; write --trials FIRST:LAST"
+        )
     class_names = [str(entry) for entry in _several(classes)]
-    request = Request(fs and float(fs), default_fs and float(default_fs), _several(channels) or None)
+    request = Request(
+        fs and float(fs), default_fs and float(default_fs), _several(channels) or None, default_channels
+    )
     attacher = Attacher(None if events is None else read_list(existing(events)), request)
     walker = Walker(request, attacher, class_names)
     files, folders = [path for path in places if path.is_file()], [path for path in places if path.is_dir()]
@@ -56,7 +67,9 @@ def read(
     request.tell()
     if not recordings:
         raise InputError(f"{where}: holds no recordings; give EDF, BDF, GDF, WAV, text, .mat or .npz files")
-    return pick_trials(_with_like_rates(recordings), class_names, (span[0], span[1]) if span else None, where)
+    seconds = None if span is None else (span[0], span[1])
+    numbers = None if trials is None else (trials[0], trials[1])
+    return pick_trials(_with_like_rates(recordings), class_names, seconds, numbers, where)
 
 
 def _several(entries: Sequence[str | int] | int | None) -> list[str | int]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from bandwatch.errors import InputError, notify
 from bandwatch.recordings import units
 from bandwatch.recordings.limits import MAX_FS
-from bandwatch.recordings.names import find_channels, listed
+from bandwatch.recordings.names import find_channels, listed, matching_channels
 
 _RATE_TOLERANCE = 1e-3
 _CLOCK_TOLERANCE = 0.02  # time stamps often come from another clock than the converter's
@@ -40,6 +40,7 @@ class Request:
     fs: float | None = None
     default_fs: float | None = None
     channels: Sequence[str | int] | None = None
+    default_channels: Sequence[str] = ()
     _notes: dict[str, dict[object, None]] = field(default_factory=dict)
 
     def note(self, where: object, message: str) -> None:
@@ -78,21 +79,25 @@ class Request:
         """The channels to read and their one unit: those asked for, or else the largest set of like ones."""
         usual = _largest_like_set([channel for channel in offered if not channel.auxiliary] or offered)
         others = [channel for channel in offered if channel not in usual]
-        if self.channels is None:
+        # Numbers count as `inspect` lists them, so the usual channels come first.
+        by_name = {channel.name: channel for channel in (*usual, *others)}
+        if wanted := self.channels or self._defaults_among(list(by_name)):
+            chosen = [by_name[name] for name in find_channels(wanted, list(by_name), path)]
+        else:
             chosen = usual
             if others:
                 names = listed((channel.name for channel in others), 6)
                 self.note(path, f"left out {names} (another rate, unit or kind); --channels reads them")
-        else:
-            # Numbers count as `inspect` lists them, so the usual channels come first.
-            by_name = {channel.name: channel for channel in (*usual, *others)}
-            chosen = [by_name[name] for name in find_channels(self.channels, list(by_name), path)]
         if len({channel.fs for channel in chosen}) > 1:
             rates = listed(f"{channel.name} {channel.fs:g} Hz" for channel in chosen)
             raise InputError(f"{path}: the channels differ in rate ({rates}); choose channels of one rate")
         stated = Counter(channel.unit for channel in chosen if channel.unit)
         alike = len({units.quantity(unit) for unit in stated}) == 1
         return chosen, stated.most_common(1)[0][0] if alike else ""
+
+    def _defaults_among(self, names: Sequence[str]) -> list[str]:
+        found = [matching_channels(name, names) for name in self.default_channels]
+        return list(dict.fromkeys(one[0] for one in found)) if all(len(one) == 1 for one in found) else []
 
 
 def _largest_like_set(channels: Sequence[Channel]) -> list[Channel]:

@@ -16,34 +16,35 @@ from bandwatch.recordings.timing import DAY, seconds_of
 
 Files = dict[Path, list[Recording]]
 
-_CLIP = re.compile(r"(?:(.*)_)?(ictal|interictal|preictal|test)_segment_\d+", re.IGNORECASE)
+_CLIP = re.compile(r"(?:.*_)?(ictal|interictal|preictal|test)_segment_\d+", re.IGNORECASE)
 _STAMP = re.compile(r"(?<!\d)(\d{4})[-._]?(\d\d)[-._]?(\d\d)[-._ T]?(\d\d)[-._:h]?(\d\d)[-._:m]?(\d\d)(?!\d)")
 _FEMTO = re.compile(r"acc_\d+", re.IGNORECASE)
 _LONGEST_RECORD_S = 60
 _CLOCK_SLACK_S = 2  # headers give whole seconds
 
 
-def is_clip(path: Path) -> bool:
-    return _CLIP.fullmatch(path.stem) is not None
+def clip_class(path: Path) -> str | None:
+    """`ictal`, `interictal`, `preictal` or `test`; None for a file that is not named as a clip."""
+    found = _CLIP.fullmatch(path.stem)
+    return found[1].lower() if found else None
 
 
 def clip_start(path: Path) -> bool | None:
-    """Whether a clip begins a seizure; None for other files, and for clips that do not say."""
-    return begins_series(path) if is_clip(path) and reader_for(path) is read_arrays else None
+    """Whether a clip begins a series; None for other files, and for clips that do not say."""
+    return begins_series(path) if clip_class(path) and reader_for(path) is read_arrays else None
 
 
 def as_clips(files: Files, starts: Mapping[Path, bool | None]) -> list[Recording]:
+    """The clips of one seizure, or of one interictal hour, share a group."""
     clips: list[Recording] = []
     series, group = None, None
     for path in sorted(files, key=natural_key):
-        found = _CLIP.fullmatch(path.stem)
-        assert found
-        label = found[2].lower()
-        if label not in ("ictal", "preictal") or starts[path] is None:
+        label, numbered = clip_class(path), path.with_name(path.stem.rpartition("_")[0])
+        if label == "test" or starts[path] is None:
             group = None
-        elif starts[path] or series != (path.parent, found[1], label):
-            group = f"seizure from {path.stem}"
-        series = (path.parent, found[1], label)
+        elif starts[path] or series != numbered:
+            group = f"{'series' if label == 'interictal' else 'seizure'} from {path.stem}"
+        series = numbered
         known = files[path][0].label or (None if label == "test" else label)
         clips += [replace(clip, kind="clip", label=known, group=group, start=None) for clip in files[path]]
     return clips
