@@ -1,0 +1,124 @@
+import io
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from bandwatch.core import Pipeline
+from bandwatch.exporters import export
+from support import toolchains
+from support.models import burst_model, burst_recording
+from support.toolchains import AWKWARD_NAMES, awkwardly_named_model, run
+from support.twins import SANITIZERS, WARNINGS
+
+TWO_MODELS = """
+#include <stdio.h>
+#include "first_detector.h"
+#include "second_detector.h"
+
+static first_detector first;
+static second_detector second;
+
+int main(void)
+{
+    printf("%s|%s|%s|%s", first_channel_names[0], first_channel_names[1], first_class_names[1], FIRST_UNIT);
+    return !(first_self_test(&first) && second_self_test(&second));
+}
+"""
+NAMES_PRINTED = "|".join([*AWKWARD_NAMES, AWKWARD_NAMES[0]])
+needs_cmake = pytest.mark.skipif(not shutil.which("cmake"), reason="cmake is not installed")
+
+
+@pytest.fixture
+def two_exports(tmp_path):
+    export(awkwardly_named_model(), "c", tmp_path / "a", "first")
+    export(burst_model("trees", 256), "c", tmp_path / "b", "second")
+    return tmp_path
+
+
+def test_the_example_gives_the_hosts_values_under_the_sanitizers(tmp_path):
+    model = awkwardly_named_model("linear")
+    export(model, "c", tmp_path)
+    frames = model.input.to_counts(burst_recording().read())
+    np.savetxt(tmp_path / "counts.txt", frames, "%d", ", ")
+    run("cc", "-std=c99", *WARNINGS, *SANITIZERS, *tmp_path.glob("*.c"), "-o", tmp_path / "example")
+
+    assert run(tmp_path / "example") == "self-test passed\n"
+    printed = np.loadtxt(io.StringIO(run(tmp_path / "example", tmp_path / "counts.txt")), delimiter=",")
+    np.testing.assert_array_equal(printed, Pipeline(model.packed.data).push(frames))
+
+
+def test_the_self_test_fails_on_a_damaged_runtime(tmp_path):
+    export(burst_model(), "c", tmp_path)
+    kalman = tmp_path / "stage_kalman.c"
+    kalman.write_text(kalman.read_text().replace("expected + rise", "expected - rise"))
+    run("cc", *tmp_path.glob("*.c"), "-o", tmp_path / "example")
+    done = subprocess.run(tmp_path / "example", capture_output=True, text=True)
+    assert done.returncode == 1 and "FAILED" in done.stderr
+
+
+def test_only_the_stages_in_use_are_written(tmp_path):
+    model = burst_model("trees")
+    written = {path.stem for path in export(model, "c", tmp_path) if path.name.startswith("stage_")}
+    assert written == {f"stage_{stage.name}" for stage in model.stages}
+
+
+def test_two_models_link_into_one_cpp_program_and_names_stay_text(two_exports):
+    (two_exports / "main.cpp").write_text(TWO_MODELS)
+    sources = [path for path in two_exports.glob("?/*.c") if path.name != "example.c"]
+    run("c++", "-std=c++11", *WARNINGS, "-Ia", "-Ib", "main.cpp", "-xc++", *sources, folder=two_exports)
+    assert run(two_exports / "a.out") == NAMES_PRINTED
+
+
+@needs_cmake
+def test_a_cmake_project_adds_two_models_and_zephyrs_flags_reach_them(two_exports):
+    (two_exports / "main.c").write_text(TWO_MODELS)
+    (two_exports / "CMakeLists.txt").write_text("""
+        cmake_minimum_required(VERSION 3.13)
+        project(app C)
+        add_subdirectory(a)
+        add_library(zephyr_interface INTERFACE)
+        add_custom_target(zephyr_generated_headers)
+        target_compile_definitions(zephyr_interface INTERFACE FROM_ZEPHYR)
+        add_subdirectory(b)
+        add_executable(app main.c)
+        target_link_libraries(app first_detector second_detector)
+    """)
+    run("cmake", "-B", "build", folder=two_exports)
+    assert "-DFROM_ZEPHYR" in run("cmake", "--build", "build", "--verbose", folder=two_exports)
+    assert run(two_exports / "build/app") == NAMES_PRINTED
+
+
+@needs_cmake
+def test_cmake_builds_the_example_on_its_own(tmp_path):
+    export(burst_model(), "c", tmp_path)
+    run("cmake", "-Werror=dev", "-B", "build", folder=tmp_path)
+    run("cmake", "--build", "build", folder=tmp_path)
+    assert run(tmp_path / "build/example") == "self-test passed\n"
+
+
+@needs_cmake
+def test_it_registers_as_an_esp_idf_component_in_script_mode(tmp_path):
+    export(burst_model(), "c", tmp_path)
+    (tmp_path / "idf.cmake").write_text("""
+        macro(idf_component_register)
+            message(STATUS "${ARGV}")
+        endmacro()
+        include(${CMAKE_CURRENT_LIST_DIR}/CMakeLists.txt)
+    """)
+    registered = set(run("cmake", "-P", tmp_path / "idf.cmake").split(";"))
+    assert {path.name for path in tmp_path.glob("*.c")} - registered == {"example.c"}
+
+
+def test_the_arduino_sketch_samples_at_the_models_rate(tmp_path):
+    export(awkwardly_named_model(), "arduino", tmp_path, "dog")
+    assert "includes=dog_detector.h" in (tmp_path / "library.properties").read_text()
+    run("cc", "-c", *WARNINGS, *tmp_path.glob("src/*.c"), folder=tmp_path)
+    includes = [f"-I{Path(toolchains.__file__).parent}", "-Isrc"]
+    sketch = "examples/dog_example/dog_example.ino"
+    run("c++", *WARNINGS, *includes, *tmp_path.glob("*.o"), "-xc++", sketch, folder=tmp_path)
+    printed = run(tmp_path / "a.out")
+    assert printed.startswith("self-test passed\n" + AWKWARD_NAMES[1])
+    assert int(printed.split()[-1]) == pytest.approx(10 * 128 * 2, abs=2)
