@@ -1,0 +1,69 @@
+"""The features that a search chooses among, and the few measurements that they all follow from."""
+
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from typing import Any, Protocol, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from bandwatch.core import Stage
+from bandwatch.core.stages.bands import BandFeature, Bands
+
+
+class Feature(Protocol):
+    """One output of a front end. `channels` are positions in the model's input."""
+
+    @property
+    def channels(self) -> tuple[int, ...]: ...
+
+    def moved(self, positions: Mapping[int, int]) -> Self: ...
+
+    def describe(self, channels: tuple[str, ...]) -> str: ...
+
+
+class Candidates:
+    """`features`, each of which is one of `measured`, or the difference of two: a ratio of logarithms.
+
+    So a long recording is held as ten numbers a window and channel, not fifty.
+    """
+
+    def __init__(self, features: Sequence[Feature], mains: tuple[float, ...] = ()) -> None:
+        self.features, self.mains = list(features), mains
+        terms = [_terms(feature) for feature in self.features]
+        needed = dict.fromkeys(term for each in terms for term in each)
+        self.measured = sorted(needed, key=lambda term: (len(term.channels), term.channels, _kind(term)))
+        column = {term: index for index, term in enumerate(self.measured)}
+        self._plus = np.array([column[each[0]] for each in terms])
+        self._minus = np.array([column[each[-1]] for each in terms])
+
+    def table(self, levels: NDArray[np.int16], columns: ArrayLike | None = None) -> NDArray[np.int16]:
+        """Rows x `measured` -> rows x `features`, or only those `columns`."""
+        wanted: Any = slice(None) if columns is None else columns
+        plus, minus = self._plus[wanted], self._minus[wanted]
+        exact = levels[:, plus].astype(np.int32) - levels[:, minus] * (plus != minus)
+        return exact.clip(-32768, 32767).astype(np.int16)
+
+    def in_stage_order(self, columns: Sequence[int]) -> list[int]:
+        """The order in which `front_ends` gives those features: each kind together."""
+        return sorted(columns, key=lambda column: _kind(self.features[column]))
+
+
+def front_ends(features: Sequence[Feature], mains: tuple[float, ...]) -> list[Stage]:
+    """The stages that give `features`, in which those of a kind stand together."""
+    stages: list[Stage] = []
+    for kind, run in groupby(features, type):
+        alike: Any = tuple(run)
+        stages.append(Bands(alike, mains) if kind is BandFeature else _STAGES[kind](alike))
+    return stages
+
+
+_STAGES: dict[type, Any] = {}
+
+
+def _kind(feature: Feature) -> str:
+    return type(feature).__name__
+
+
+def _terms(feature: Feature) -> list[Feature]:
+    return [BandFeature(band) for band in feature.bands] if isinstance(feature, BandFeature) else [feature]
