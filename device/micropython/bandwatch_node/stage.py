@@ -35,6 +35,7 @@ class Shared:
         self.ready = False
         # Each channel's conditioned samples plus 32768, if the source keeps a window.
         self.windows: list[array[int]] = []
+        self.patterns = array("i")  # how often each ordinal pattern occurred, if the source counts them
 
 
 class BaseStage:
@@ -44,12 +45,15 @@ class BaseStage:
     outputs = 0
     scratch_words = 0
     state: "tuple[array[int], ...]" = ()  # everything that it remembers
+    kept: "tuple[array[int], ...]" = ()  # what it has learned, to be stored on flash and put back in place
 
     def __init__(self, parameters: memoryview, first_input: int, inputs: int, first_output: int) -> None:
         self.parameters = parameters
         self.first_input = first_input
         self.inputs = inputs
         self.first_output = first_output
+        # Set by a stage, and cleared by whoever stores `kept`. Adding it later would allocate.
+        self.kept_changed = False
 
     def plan(self, node: Shared) -> None:
         """Check the parameters, set `outputs`, and allocate: nothing may be allocated later."""
