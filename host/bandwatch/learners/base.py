@@ -1,16 +1,19 @@
 """What every learner shares: it fits in floating point, and answers with the device's integers."""
 
+import warnings
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from bandwatch.core import Stage, run_on_table
 from bandwatch.core.stage import SCORE_ONE
+from bandwatch.core.stages.linear import Linear
 from bandwatch.errors import InputError
 
 Floats = NDArray[np.float64]
@@ -71,3 +74,28 @@ def standardised(features: Floats) -> tuple[Floats, Floats, Floats]:
     """(features of mean 0 and deviation 1, their mean, their deviation)."""
     mean, deviation = features.mean(axis=0), np.maximum(features.std(axis=0), 1.0)
     return (features - mean) / deviation, mean, deviation
+
+
+def linear_stage(weights: Floats, biases: Floats, mean: Floats, deviation: Floats) -> Linear:
+    """The stage for margins = weights @ standardised features + biases."""
+    weights = SCORE_ONE * weights / deviation
+    return Linear.nearest(weights, SCORE_ONE * biases - weights @ mean, mean)
+
+
+def balanced_weights(labels: Labels) -> Floats:
+    """Row weights with a mean of 1, and the same sum in every class."""
+    counts = np.bincount(labels)
+    return len(labels) / (len(counts) * counts[labels])
+
+
+def code_signs(labels: Labels) -> Floats:
+    """Scores x rows: 1 where the score should be positive, and -1 where negative."""
+    signs = np.where(np.arange(labels.max() + 1)[:, None] == labels, 1.0, -1.0)
+    return signs[1:] if len(signs) == 2 else signs
+
+
+def fit_quietly(estimator: BaseEstimator, table: Floats, labels: Labels, **options: Any) -> BaseEstimator:
+    """Without a warning that the solver stopped early: cross-validation judges the result."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        return estimator.fit(table, labels, **options)

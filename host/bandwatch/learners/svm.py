@@ -1,38 +1,73 @@
-"""The cost-sensitive linear SVM (Zhang 2017, 5.1.4)."""
+"""Cost-sensitive SVMs for the device: on standardised features, each class's cost inverse to its size."""
 
-import warnings
+from itertools import combinations
 
-from sklearn.exceptions import ConvergenceWarning
+import numpy as np
 from sklearn.svm import LinearSVC
 
 from bandwatch.core import Stage
 from bandwatch.core.stage import SCORE_ONE
-from bandwatch.core.stages.linear import Linear
-from bandwatch.learners.base import Floats, Labels, Learner, standardised
+from bandwatch.core.stages.codes import Codes
+from bandwatch.core.stages.quadratic import Quadratic, products
+from bandwatch.learners.base import Floats, Labels, Learner, fit_quietly, linear_stage, standardised
 
 
-class LinearSvmLearner(Learner):
-    """A linear SVM on standardised features, with each class's cost inverse to its size.
+class _SvmLearner(Learner):
+    def __init__(self, C: float = 1.0) -> None:
+        self.C = C
+
+    def _solve(self, table: Floats, labels: Labels, strategy: str = "ovr") -> tuple[Floats, Floats]:
+        """(a row of weights for each score, the biases)."""
+        svm = LinearSVC(C=self.C, class_weight="balanced", multi_class=strategy, dual=False, random_state=0)
+        fit_quietly(svm, table, labels)
+        return svm.coef_, svm.intercept_
+
+
+class LinearSvmLearner(_SvmLearner):
+    """The linear SVM of Zhang 2017, 5.1.4.
 
     More than two classes are fitted jointly (Crammer and Singer 2001): one against the rest cannot
     separate a class that lies between two others.
     """
 
-    def __init__(self, C: float = 1.0) -> None:
-        self.C = C
+    def _fit(self, features: Floats, labels: Labels) -> tuple[Stage, ...]:
+        table, mean, deviation = standardised(features)
+        strategy = "ovr" if labels.max() == 1 else "crammer_singer"
+        return (linear_stage(*self._solve(table, labels, strategy), mean, deviation),)
+
+
+class CodesSvmLearner(_SvmLearner):
+    """A linear SVM for each pair of classes, decoded by hinge loss (Zhang 2017, 8.2.2).
+
+    Two classes are one pair, which needs no decoding.
+    """
 
     def _fit(self, features: Floats, labels: Labels) -> tuple[Stage, ...]:
         table, mean, deviation = standardised(features)
-        weights, biases = fit_svm(table, labels, self.C)
-        weights = SCORE_ONE * weights / deviation
-        return (Linear.nearest(weights, SCORE_ONE * biases - weights @ mean, mean),)
+        classes = int(labels.max()) + 1
+        if classes == 2:
+            return (linear_stage(*self._solve(table, labels), mean, deviation),)
+        fits = []
+        for first, second in combinations(range(classes), 2):
+            rows = (labels == first) | (labels == second)
+            fits.append(self._solve(table[rows], (labels[rows] == first).astype(np.intp)))
+        weights, biases = map(np.concatenate, zip(*fits, strict=True))
+        return (Codes(classes, linear_stage(weights, biases, mean, deviation)),)
 
 
-def fit_svm(table: Floats, labels: Labels, cost: float) -> tuple[Floats, Floats]:
-    """(a row of weights for each score, the biases)."""
-    strategy = "ovr" if labels.max() == 1 else "crammer_singer"
-    svm = LinearSVC(C=cost, class_weight="balanced", multi_class=strategy, dual=False, random_state=0)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)  # cross-validation judges the result
-        svm.fit(table, labels)
-    return svm.coef_, svm.intercept_
+class QuadraticSvmLearner(_SvmLearner):
+    """The SVM with the kernel (x . y / features + 1)^2 (Zhang 2017, 4.1.5), each class against the rest.
+
+    It is solved on the kernel's explicit products, so no support vector is kept.
+    """
+
+    most_features = 16  # 152 products
+
+    def _fit(self, features: Floats, labels: Labels) -> tuple[Stage, ...]:
+        _, mean, deviation = standardised(features)
+        centres, count = np.rint(mean), len(mean)
+        first, second = np.tril_indices(count + 1)
+        # In the kernel a product of two different factors stands twice, and a square once.
+        lengths = np.where(first == second, 1, np.sqrt(2))[1:] * products(np.full((1, count), count**-0.5))
+        weights, biases = self._solve(products((features - centres) / deviation) * lengths, labels)
+        return (Quadratic.nearest(SCORE_ONE * weights * lengths, SCORE_ONE * biases, centres, deviation),)
