@@ -88,6 +88,14 @@ def test_wavelet_packet_statistics_follow_their_definitions():
     assert step.transform(NOISE).reshape(4, 3, 6, 7)[1, 2, 2] == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("fs", [64, 173.61, 1000])
+def test_wavelet_packets_are_pywavelets_at_any_rate(fs):
+    step = WaveletPacketFeatures(fs).fit(NOISE)
+    tree = pywt.WaveletPacket(NOISE[0, 0] - NOISE[0, 0].mean(), "db38", "periodization", step.level_)
+    expected = np.array([node.data.var(ddof=1) for node in tree.get_level(step.level_, "freq")])
+    assert step.transform(NOISE).reshape(4, 3, -1, 7)[0, 0, :, 1] == pytest.approx(expected[step.nodes_])
+
+
 def test_the_papers_three_bands_give_its_63_features():
     assert WaveletPacketFeatures(250, node_width=7.8).fit_transform(NOISE).shape == (4, 63)
 

@@ -9,7 +9,7 @@ from sklearn.model_selection import cross_val_predict
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.utils.estimator_checks import check_estimator
 
-from bandwatch.selection import VraSelector
+from bandwatch.selection import EkraSelector
 from bandwatch.yardsticks.bands import covariances
 from bandwatch.yardsticks.factorisation import (
     PositiveMatrixFactorisation,
@@ -34,7 +34,7 @@ WORKED_EXAMPLE = np.array([[1, 2, 3, 5], [2, 4, 8, 12], [3, 6, 7, 13]], float)  
         PositiveTensorFactorisation(2, iterations=5),
         ClassDistanceSelector(),
         RankedNeighbours(),
-        RankedNeighbours(ClassDistanceSelector(8)),
+        RankedNeighbours(ClassDistanceSelector()),
     ],
     ids=repr,
 )
@@ -93,6 +93,14 @@ def test_both_solvers_find_the_exact_rank_2_answer(solver, iterations):
     assert codes @ model.components_ == pytest.approx(WORKED_EXAMPLE, abs=1e-3)
 
 
+def test_least_squares_do_not_hang_on_rounding_errors():
+    random = np.random.default_rng(0)
+    table = random.random((40, 1)) @ random.random((1, 12)) + 0.05 * random.random((40, 12))
+    for seed in range(10):  # most of these starts lose a factor on the way
+        model = PositiveMatrixFactorisation(6, "als", iterations=10, starts=1, random_state=seed)
+        assert model.fit(table).components_ == pytest.approx(model.fit(table * 1e-6).components_, abs=1e-6)
+
+
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 def test_multiplicative_updates_are_scikit_learns():
     random = np.random.default_rng(0)
@@ -131,7 +139,8 @@ def test_class_distance_keeps_the_half_whose_class_means_lie_furthest_apart():
 def test_ranked_neighbours_choose_as_a_plain_grid_search_does():
     labels = np.arange(60) % 2
     table = np.random.default_rng(1).normal(size=(60, 4)) + np.outer(labels, [1, 0, 1, 0.5])
-    model = RankedNeighbours(VraSelector(None)).fit(table, labels)
+    model = RankedNeighbours(EkraSelector(None)).fit(table, labels)
+    assert sorted(model.selector_.order_) == [0, 1, 2, 3]
 
     def hits(setting):
         columns, voters = model.selector_.order_[: setting[0]], KNeighborsClassifier(setting[1])

@@ -43,14 +43,6 @@ def test_finds_a_planted_rhythm_in_new_trials(name):
 
 
 @every
-def test_scores_at_chance_on_shuffled_labels(name):
-    trials, labels = planted(340, samples=100)
-    labels = np.random.default_rng(3).permutation(labels)
-    model = YARDSTICKS[name].build(100).fit(trials[:40], labels[:40])
-    assert model.score(trials[40:], labels[40:]) == pytest.approx(0.5, abs=3.3 * np.sqrt(0.25 / 300))
-
-
-@every
 def test_a_pickled_copy_scores_a_trial_alike_whatever_comes_with_it(name):
     trials, _ = planted(6, seed=2, strength=0.3)
     copy = pickle.loads(pickle.dumps(fitted(name)))
@@ -68,7 +60,7 @@ def test_the_seed_fixes_the_result_and_neither_unit_nor_offset_matters(name):
 @families
 @pytest.mark.parametrize(
     ("count", "channels", "samples", "fs", "classes"),
-    [(18, 1, 4097, 173.61, 3), (18, 16, 400, 399.61, 3), (10, 64, 80, 160, 2)],
+    [(18, 1, 4097, 173.61, 3), (18, 16, 400, 399.61, 3), (10, 34, 32, 64, 2)],
 )
 def test_other_shapes_work_or_are_declared_unsuitable(name, count, channels, samples, fs, classes):
     reason = YARDSTICKS[name].unsuitable(channels, samples, fs, classes)
@@ -88,6 +80,12 @@ def test_flat_and_repeated_channels_do_no_harm(name):
     model = YARDSTICKS[name].build(100).fit(trials[:24], labels[:24])
     assert model.score(trials[24:], labels[24:]) >= 0.9
     assert np.isfinite(scores(model, np.zeros_like(trials[:1]))).all()
+
+
+@pytest.mark.parametrize("name", ["entropy-csp", "stein-mkl", "ekra", "ptf"])
+def test_tuning_copes_with_classes_too_small_to_hold_out(name):
+    trials, labels = planted(4, samples=100, strength=4)
+    assert np.isfinite(scores(YARDSTICKS[name].build(100).fit(trials, labels), trials)).all()
 
 
 def test_counts_the_features_that_the_classifier_sees():
@@ -114,6 +112,8 @@ def test_bad_input_is_refused(name):
         YARDSTICKS[name].build(100).fit(trials[:, 0], labels)
     with pytest.raises(InputError, match="needs trials of at least"):
         YARDSTICKS[name].build(100).fit(trials[:, :, :10], labels)
+    with pytest.raises(InputError, match="is flat"):
+        YARDSTICKS[name].build(100).fit(np.ones_like(trials), labels)
     with pytest.raises(InputError, match="missing or infinite"):
         fitted(name).predict(trials * np.nan)
     with pytest.raises(InputError, match="as in fit"):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cache
 from math import ceil
 
 import numpy as np
@@ -27,10 +28,14 @@ def filter_bank(fs: float, step: int) -> list[Band]:
     return [(low, low + 4) for low in range(4, 37, step) if low + 4 <= fs / 2]
 
 
+@cache
+def _butterworth(low: float, high: float) -> Floats:
+    return signal.butter(5, (low, high), "bandpass", fs=RATE, output="sos")
+
+
 def band_pass(resampled: Floats, band: Band) -> Floats:
     """A fifth-order Butterworth filter, forwards and backwards, on signals at `RATE`."""
-    sections = signal.butter(5, band, "bandpass", fs=RATE, output="sos")
-    return signal.sosfiltfilt(sections, resampled, padlen=min(resampled.shape[-1] - 1, RATE // 2))
+    return signal.sosfiltfilt(_butterworth(*band), resampled, padlen=min(resampled.shape[-1] - 1, RATE // 2))
 
 
 def split_bands(trials: Floats, fs: float, bands: Sequence[Band]) -> Iterator[Floats]:

@@ -38,6 +38,14 @@ def _divergence_update(table: Floats, codes: Floats, basis: Floats) -> Floats:
     return codes * (table / (codes @ basis + _GUARD) @ basis.T) / (basis.sum(axis=1) + _GUARD)
 
 
+def _revived(factors: Floats, random: np.random.RandomState) -> Floats:
+    """Draw anew each column that was cut to all zeros, which would otherwise regrow from rounding errors."""
+    dead = ~factors.any(axis=0)
+    if dead.any():
+        factors[:, dead] = random.rand(len(factors), dead.sum())
+    return factors
+
+
 _SOLVERS = {"multiplicative": multiplicative_update, "als": least_squares_update}
 
 
@@ -102,8 +110,8 @@ class PositiveMatrixFactorisation(_Factorisation):
         for _ in range(self.starts):
             codes, basis = random.rand(len(table), self.rank), random.rand(self.rank, table.shape[1])
             for _ in range(self.iterations):
-                codes = update(table, codes, basis)
-                basis = update(table.T, basis.T, codes.T).T
+                codes = _revived(update(table, codes, basis), random)
+                basis = _revived(update(table.T, basis.T, codes.T), random).T
                 sizes = np.linalg.norm(basis, axis=1) + _GUARD  # else the factors' scales drift apart
                 codes, basis = codes * sizes, basis / sizes[:, None]
             found.append((np.linalg.norm(table - update(table, codes, basis) @ basis), basis))

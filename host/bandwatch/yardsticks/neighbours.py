@@ -36,7 +36,8 @@ class RankedNeighbours(ClassifierMixin, BaseEstimator):
 
     Parameters
     ----------
-    selector : ranks the columns. None uses them all, and tunes only k.
+    selector : ranks the columns: all of them, unless its `max_features` is set. With None every column is
+        used, and only k is tuned.
 
     Attributes
     ----------
@@ -54,7 +55,8 @@ class RankedNeighbours(ClassifierMixin, BaseEstimator):
         if self.selector is None:
             order, counts = np.arange(values.shape[1]), np.array([values.shape[1]])
         else:
-            self.selector_ = clone(self.selector).fit(values, codes)
+            most = self.selector.max_features or values.shape[1]
+            self.selector_ = clone(self.selector).set_params(max_features=most).fit(values, codes)
             order = self.selector_.order_
             counts = np.unique(np.geomspace(1, len(order), _MOST_COUNTS).round().astype(np.intp))
         row, column = divmod(int(_hits(values[:, order], codes, counts).argmax()), len(_NEIGHBOURS))

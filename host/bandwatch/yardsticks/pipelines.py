@@ -22,6 +22,7 @@ from bandwatch.yardsticks.short_time import RhythmCepstra, ShortTimeFeatures
 from bandwatch.yardsticks.spatial import BandCsp, CspSignals, TangentFeatures
 from bandwatch.yardsticks.spectral_factors import ClassDistanceSelector, SpectralFactors
 from bandwatch.yardsticks.stein_mkl import SteinMkl
+from bandwatch.yardsticks.trials import InnerFolds
 from bandwatch.yardsticks.wavelet_packet import WaveletPacketFeatures
 
 
@@ -71,5 +72,6 @@ def relevance(fs: float, seed: int, *, analysis: str, cepstra: bool) -> Pipeline
 
 def factorisation(fs: float, seed: int, *, spectrogram: str, solver: str) -> Pipeline:
     factors = SpectralFactors(fs, spectrogram, solver, random_state=seed)
-    svm = GridSearchCV(SVC(break_ties=True), {"C": [1, 10], "gamma": [0.001, 0.004, 0.016, 0.064]}, cv=3)
+    grid = {"C": [1, 10], "gamma": [0.001, 0.004, 0.016, 0.064]}
+    svm = GridSearchCV(SVC(break_ties=True), grid, cv=InnerFolds())
     return make_pipeline(factors, StandardScaler(), ClassDistanceSelector(), svm)

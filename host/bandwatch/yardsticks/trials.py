@@ -1,11 +1,13 @@
 """What the estimators on trials share: checks of their input, and folds for tuning inside `fit`."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.model_selection import BaseCrossValidator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
@@ -54,6 +56,18 @@ def inner_folds(labels: Labels) -> Folds:
     return [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in np.unique(fold[fold >= 0])]
 
 
+class InnerFolds(BaseCrossValidator):
+    """`inner_folds` for scikit-learn's searches. If there is no fold, the rows are their own test."""
+
+    def split(self, X: ArrayLike, y: ArrayLike, groups: None = None) -> Iterator[tuple[Indices, Indices]]:
+        labels = np.asarray(y)
+        rows = np.arange(len(labels))
+        yield from inner_folds(labels) or [(rows, rows)]
+
+    def get_n_splits(self, X: ArrayLike, y: ArrayLike, groups: None = None) -> int:
+        return len(list(self.split(X, y)))
+
+
 class TrialEstimator(BaseEstimator):
     """An estimator whose input is an array of trials x channels x samples, taken at `fs` hertz."""
 
@@ -73,6 +87,8 @@ class TrialEstimator(BaseEstimator):
         if fitting:
             if reason := self._unsuitable(trials.shape[2]):
                 raise InputError(f"{type(self).__name__} {reason}; choose another method")
+            if not np.ptp(trials, axis=2).any():
+                raise InputError("every channel of every trial is flat; check the recordings")
             self.trial_shape_ = trials.shape[1:]
         else:
             check_is_fitted(self)

@@ -10,9 +10,21 @@ from bandwatch.yardsticks.bands import MU_AND_BETA
 from bandwatch.yardsticks.trials import TINY, TrialTransformer
 
 
-def _path(node: int, level: int) -> str:
-    """The way to the node that is `node`-th in frequency: a Gray code, as each high-pass mirrors its band."""
-    return format(node ^ node >> 1, f"0{level}b").replace("0", "a").replace("1", "d")
+def _packets(signals: Floats, wavelet: str, level: int, nodes: list[int]) -> list[Floats]:
+    """The coefficients of `nodes`, which count in order of frequency.
+
+    PyWavelets' own tree is a reference cycle, which holds several copies of the signals long after its use.
+    """
+    if level == 0:
+        return [signals]
+    parents = sorted({node // 2 for node in nodes})
+    found = {}
+    for parent, coefficients in zip(parents, _packets(signals, wavelet, level - 1, parents), strict=True):
+        # With any other mode, most coefficients of so long a wavelet would describe the padding.
+        halves = pywt.dwt(coefficients, wavelet, "periodization")
+        mirrored = parent % 2  # a high-pass turns its band round
+        found[2 * parent], found[2 * parent + 1] = halves[::-1] if mirrored else halves
+    return [found[node] for node in nodes]
 
 
 def _statistics(coefficients: Floats, energy: Floats, rate: float) -> list[Floats]:
@@ -51,8 +63,7 @@ class WaveletPacketFeatures(TrialTransformer):
         self.nodes_ = np.flatnonzero((centres >= MU_AND_BETA[0]) & (centres <= MU_AND_BETA[1])).tolist()
 
     def _transform(self, trials: Floats) -> Floats:
-        # With any other mode, most coefficients of so long a wavelet would describe the padding.
-        tree = pywt.WaveletPacket(trials, self.wavelet, "periodization", self.level_, axis=-1)
+        packets = _packets(trials, self.wavelet, self.level_, self.nodes_)
         energy, rate = (trials**2).sum(axis=2), self.fs / 2**self.level_
-        found = [_statistics(tree[_path(node, self.level_)].data, energy, rate) for node in self.nodes_]
+        found = [_statistics(packet, energy, rate) for packet in packets]
         return np.transpose(found, (2, 3, 0, 1)).reshape(len(trials), -1)
