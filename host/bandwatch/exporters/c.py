@@ -34,6 +34,7 @@ def library_files(model: Model, name: str) -> dict[str, str]:
     fields = {
         "model": model,
         "stages": stages,
+        "learns": "bw_learned.h" in runtime and any(getattr(stage, "learn", 0) for stage in model.stages),
         "symbols": sorted({symbol for text in sources.values() for symbol in _DEFINITION.findall(text)}),
         "words": np.frombuffer(model.packed.data, "<i4").tolist(),
         "memory_bytes": Pipeline(model.packed.data).memory_bytes,

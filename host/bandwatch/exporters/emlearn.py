@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from bandwatch.core import Stage, run_on_table
 from bandwatch.core.stage import SCORE_ONE
 from bandwatch.core.stages.linear import PRODUCT_BITS, Linear
+from bandwatch.core.stages.net import Net
 from bandwatch.core.stages.threshold import Threshold
 from bandwatch.core.stages.trees import Trees
 from bandwatch.core.stages.vote import Vote
@@ -49,12 +50,10 @@ def _refusal(what: str) -> InputError:
 
 
 def _classifier(model: Model) -> Stage:
-    scoring = list(dict.fromkeys(column.stage for column in model.layout.columns if column.role == "score"))
-    if not scoring or "feature" not in model.layout.roles:
-        raise _refusal(f"a {model.task} model without a classifier")
-    if len(scoring) > 1:
-        raise _refusal(f"a classifier made of the stages {' and '.join(scoring)}")
-    return next(stage for stage in model.stages if stage.name == scoring[0])
+    if "score" not in model.layout.roles:
+        raise _refusal(f"a {model.task} model, which has no classifier")
+    name = model.layout.columns[model.layout.roles["score"].start].stage
+    return next(stage for stage in model.stages if stage.name == name)
 
 
 def _classes(scores: Sequence[Sequence[int]] | NDArray[np.int16]) -> list[int]:
@@ -93,6 +92,9 @@ def _layers(stage: Stage, features: int) -> list[Layer]:
     if isinstance(stage, Linear):
         weights, biases = np.transpose(stage.weights) / 2**PRODUCT_BITS, np.array(stage.biases) - features / 2
         return [Layer("identity", weights / 2**stage.shift, (biases + 0.5) / 2**stage.shift - 0.5)]
+    if isinstance(stage, Net):
+        hidden, output = stage.float_layers()
+        return [Layer("relu", *hidden), Layer("identity", *output)]
     if isinstance(stage, Trees):
         return _stump_layers(stage, features)
     raise _refusal(f"the {stage.name} classifier")
