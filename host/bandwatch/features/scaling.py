@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from bandwatch.core import Input
 from bandwatch.core.stage import RAW_MAX
-from bandwatch.errors import InputError
+from bandwatch.errors import InputError, notify
 from bandwatch.recordings import Recording
+from bandwatch.recordings.names import listed
 
 _WINDOW_RANGE = 2**16
 _SURVEYED_WINDOWS = 400
@@ -17,37 +18,39 @@ _HEADROOM = 8  # over a loud window: a seizure that the survey missed must still
 _MOST_HEADROOM = 64  # one glitch must not cost the quiet windows their precision
 
 
-def choose_scale(recordings: Sequence[Recording], size: int) -> tuple[Input, int]:
+def choose_input(recordings: Sequence[Recording], size: int) -> tuple[Input, int]:
     """(the input, the shift for windows of `size` samples), for recordings with like channels and rate.
 
-    Where the converter's step is known, a count is that step, so a board can pass its readings as they are.
+    Channels that are mostly dead are left out. Where the converter's step is known, a count is that step,
+    so a board can pass its readings as they are.
     """
     first = recordings[0]
-    spans, peak, whole = [], 0.0, True
-    for samples in _survey(recordings, size):
-        spans += np.ptp(samples, axis=1).tolist()
-        peak = max(peak, float(np.abs(samples).max()))
-        whole = whole and np.array_equal(samples, np.rint(samples))
-    if not any(spans):
+    lows, highs, fractions = np.stack(list(_survey(recordings, size)), axis=1)
+    live = highs > lows  # windows x channels; False where a sample is missing
+    if not live.any():
         raise InputError(f"{first.name}: the signal is flat or missing; check the sensor and --channels")
-    loud = float(np.percentile([span for span in spans if span], 95))
-    needed = min(max(_HEADROOM * loud, 2 * max(spans)), _MOST_HEADROOM * loud)
-    finest = 2 * peak / RAW_MAX
+    working = live.sum(axis=0) > live.sum(axis=0).max() / 2
+    names = np.array(first.channels)
+    if not working.all():
+        notify(f"left out channels that are mostly flat or missing: {listed(names[~working].tolist())}")
+    live &= working
+    spans, peak = (highs - lows)[live], np.maximum(highs, -lows)[live].max()
+    loud = np.percentile(spans, 95)
+    needed = min(max(_HEADROOM * loud, 2 * spans.max()), _MOST_HEADROOM * loud)
     steps = [recording.step for recording in recordings if recording.step]
-    step = min(steps) if len(steps) == len(recordings) else 1.0 if whole else None
-    if step is None or step < finest / 2:
-        step = 2.0 ** math.ceil(math.log2(max(needed / _WINDOW_RANGE, finest)))
+    step = min(steps) if len(steps) == len(recordings) else None if fractions[live].any() else 1.0
+    if step is None or peak / step > RAW_MAX:
+        step = 2.0 ** math.ceil(math.log2(max(needed / _WINDOW_RANGE, 2 * peak / RAW_MAX)))
     shift = max(0, math.ceil(math.log2(needed / step / _WINDOW_RANGE)))
-    return Input(first.fs, first.channels, step, first.unit), shift
+    return Input(first.fs, tuple(names[working].tolist()), step, first.unit), shift
 
 
 def _survey(recordings: Sequence[Recording], size: int) -> Iterator[NDArray[np.float64]]:
-    """Windows spread evenly over all the signal, without the channels that miss a sample."""
+    """For windows spread evenly over the signal, each channel's minimum, maximum and largest fraction."""
     firsts = np.cumsum([0, *(recording.length // size for recording in recordings)])
     for window in np.unique(np.linspace(0, firsts[-1] - 1, _SURVEYED_WINDOWS).astype(int)).tolist():
         index = int(np.searchsorted(firsts, window, "right")) - 1
         start = (window - int(firsts[index])) * size
         samples = recordings[index].read(start, start + size)
-        present = np.isfinite(samples).all(axis=1)
-        if present.any():
-            yield samples[present]
+        samples = np.where(np.isfinite(samples), samples, np.nan)
+        yield np.array([samples.min(axis=1), samples.max(axis=1), (samples % 1).max(axis=1)])

@@ -1,4 +1,4 @@
-"""Folds for separate trials. Recordings that resemble each other for other reasons than class stay together."""
+"""Folds for separate trials. Recordings that are alike for another reason than class stay together."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -36,7 +36,8 @@ def trial_folds(recordings: Sequence[Recording], most: int = 5) -> tuple[Indices
     folds = np.array([fold_of[unit] for unit in units], np.intp)
     if not any(recording.group for recording in recordings):
         return folds, f"{count} folds by recording"
-    return folds, "one seizure left out" if count == fewest else f"{count} folds of whole seizures"
+    unit = "seizure" if recordings[0].kind == "clip" else "group"
+    return folds, f"one {unit} left out" if count == fewest else f"{count} folds of whole {unit}s"
 
 
 def blocks(units: Sequence[object], count: int) -> Indices:

@@ -1,0 +1,69 @@
+"""What a user may state when training on labelled recordings."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from bandwatch.errors import InputError
+from bandwatch.features.band_sets import parse_bands
+from bandwatch.learners import LEARNERS
+from bandwatch.learners.base import MAX_FEATURES
+from bandwatch.selection import SELECTORS
+from bandwatch.selection.base import check_count
+
+METHODS = ("bands", "wavelet", "correlation")
+_BAND_SETS = ("standard", "rhythms", "auto")
+_ALIASES = {"linear": "svm", "tree": "cart", "j": "separability", "bab": "branch-and-bound", "mlp": "net"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """None leaves the choice to the task.
+
+    Attributes:
+        electrodes, max_features: the most to keep. Fewer are kept when they do as well.
+        classifier: a name in `LEARNERS`; the linear SVM if None.
+        selector: a name in `SELECTORS`.
+        method: the front end: band powers, whitened wavelet energies, or band powers and correlations.
+        bands: standard, rhythms (with narrow mu and beta bands), auto (FDMR), or such as "4-8,8-13".
+        mains: the frequencies whose harmonics are left out.
+        window: seconds, rounded to a power of two in samples.
+        probabilities: add a sigmoid, so that the board gives probabilities too.
+        folds: the most folds of the cross-validation.
+    """
+
+    electrodes: int = 2
+    max_features: int = 8
+    classifier: str | None = None
+    selector: str = "separability"
+    method: str = "bands"
+    bands: str | None = None
+    mains: tuple[float, ...] | None = None
+    window: float | None = None
+    probabilities: bool = False
+    folds: int | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        check_count("--electrodes", self.electrodes)
+        check_count("--max-features", self.max_features)
+        check_count("--folds", 2 if self.folds is None else self.folds, 2)
+        check_count("--seed", self.seed, 0)
+        if self.max_features > MAX_FEATURES:
+            raise InputError(f"a board takes at most {MAX_FEATURES} features; lower --max-features")
+        if self.classifier is not None:
+            self._settle("classifier", LEARNERS)
+        self._settle("selector", SELECTORS)
+        self._settle("method", METHODS)
+        if self.bands is not None and self.bands not in _BAND_SETS:
+            parse_bands(self.bands)
+        if self.bands is not None and self.method == "wavelet":
+            raise InputError("the wavelet front end has no bands; leave out --bands or --method")
+        if self.window is not None and not 0 < self.window < 1e6:
+            raise InputError(f"a window of {self.window:g} s is impossible; give a positive --window")
+
+    def _settle(self, option: str, names: Collection[str]) -> None:
+        given = getattr(self, option).lower()
+        name = given if given in names else _ALIASES.get(given)
+        if name not in names:
+            raise InputError(f"--{option} {given}: unknown; choose from {', '.join(names)}")
+        object.__setattr__(self, option, name)

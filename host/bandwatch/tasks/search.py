@@ -1,0 +1,169 @@
+"""The inner cross-validation: how many electrodes and features are worth keeping, and which."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import softmax
+
+from bandwatch.core import Input, Stage, run_on_table
+from bandwatch.core.stages.bands import BandFeature
+from bandwatch.learners import LEARNERS, Learner
+from bandwatch.scoring.classes import Floats, Labels, leaders
+from bandwatch.selection import SELECTORS, Selector
+from bandwatch.tasks.measuring import Measured
+from bandwatch.tasks.options import Options
+
+INNER_FOLDS = 4
+_COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48)
+_AS_GOOD = 0.5  # standard errors of the paired difference in loss
+_UNTESTED_FEATURES = 3  # kept when there is too little data to hold any out
+_STEEPNESS = np.geomspace(0.02, 50, 24)
+
+
+class Size(NamedTuple):
+    electrodes: int
+    features: int
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A classifier's stages, and the candidates that they read, in order."""
+
+    columns: list[int]
+    stages: tuple[Stage, ...]
+
+    def scores(self, features: NDArray[np.int16]) -> NDArray[np.int16]:
+        return run_on_table(self.stages, features)["score"]
+
+
+class Search:
+    """Fits on examples (rows of `levels`), each of which has a label and an inner fold.
+
+    `good` is examples x channels. A feature of a channel that was bad counts as its median.
+    """
+
+    def __init__(
+        self,
+        measured: Measured,
+        levels: NDArray[np.int16],
+        good: NDArray[np.bool_],
+        labels: Labels,
+        folds: Labels,
+        options: Options,
+    ) -> None:
+        self.measured, self._labels, self._folds, self._options = measured, labels, folds, options
+        self._features = measured.candidates.features
+        self._table = measured.candidates.table(levels)
+        for column in range(len(self._features)) if not good.all() else ():
+            sound = good[:, self._features[column].channels].all(axis=1)
+            self._table[~sound, column] = np.median(self._table[sound, column]) if sound.any() else 0
+        self._weights = 1 / (np.bincount(labels)[labels] * (labels.max() + 1))
+        classes = set(labels.tolist())
+        self.folds = [fold for fold in np.unique(folds).tolist() if set(labels[folds != fold]) == classes]
+        if set(labels[np.isin(folds, self.folds)]) != classes:
+            self.folds = []
+        self._tested = np.isin(folds, self.folds) if self.folds else np.ones(len(labels), bool)
+        self._selectors: dict[tuple[int, int | None], Selector] = {}
+        self._fits: dict[tuple[Any, ...], Fit] = {}
+
+    def best(self, most: Size, classifier: str) -> Size:
+        """The fewest electrodes, then features, whose held-out loss is about as low as any."""
+        sizes = self._sizes(most, classifier)
+        if not self.folds:
+            return Size(sizes[-1].electrodes, min(sizes[-1].features, _UNTESTED_FEATURES))
+        weights = self._weights[self._tested] / self._weights[self._tested].sum()
+        losses = np.array([_losses(*self.held_out(size, classifier), weights) for size in sizes])
+        excess = losses - losses[np.argmin(losses @ weights)]
+        mean = excess @ weights
+        error = np.sqrt((excess - mean[:, None]) ** 2 @ weights**2)
+        return sizes[int(np.argmax(mean <= _AS_GOOD * error + 1e-9))]
+
+    def fit(self, size: Size, classifier: str, without: int | None = None) -> Fit:
+        """Select and fit on all the examples, or `without` one fold."""
+        order = self._selector(size.electrodes, without).order_[: size.features].tolist()
+        columns = self.measured.candidates.in_stage_order(order)
+        key = (classifier, without, *columns)
+        if key not in self._fits:
+            rows = self._folds != without
+            learner: Learner = self._seeded(LEARNERS[classifier]())
+            learner.fit(self._table[:, columns][rows], self._labels[rows])
+            self._fits[key] = Fit(columns, learner.stages_)
+        return self._fits[key]
+
+    def held_out(self, size: Size, classifier: str) -> tuple[NDArray[np.int16], Labels]:
+        """(scores, labels) of examples that their fit did not see, unless there are too few to hold out."""
+        scores = np.zeros((len(self._labels), 1 if self._labels.max() == 1 else self._labels.max() + 1), np.int16)
+        for fold in self.folds or [None]:
+            fit = self.fit(size, classifier, fold)
+            rows = self._folds == fold if self.folds else self._tested
+            scores[rows] = fit.scores(self._table[:, fit.columns][rows])
+        return scores[self._tested], self._labels[self._tested]
+
+    def stages(self, size: Size, classifier: str, smoothing: Sequence[Stage]) -> tuple[Input, list[Stage]]:
+        """A model's input, and its stages up to the scores and their probabilities."""
+        fit = self.fit(size, classifier)
+        signal, front = self.measured.front(fit.columns)
+        return signal, [*front, *smoothing, *fit.stages]
+
+    def summary(self, size: Size, classifier: str) -> dict[str, Any]:
+        """For plots: relevance by channel and band, and balanced accuracy against the number of features."""
+        most = Size(self._options.electrodes, self._options.max_features)
+        curve = []
+        for tried in self._sizes(most, classifier) if self.folds else ():
+            scores, labels = self.held_out(tried, classifier)
+            accuracy = np.average(leaders(scores) == labels, weights=self._weights[self._tested])
+            curve.append({**tried._asdict(), "accuracy": round(float(accuracy), 4)})
+        relevance = _by_channel_and_band(self.measured, self._selector(size.electrodes, None).relevance_)
+        return {"curve": curve, "relevance": relevance, **self.measured.evidence}
+
+    def _sizes(self, most: Size, classifier: str) -> list[Size]:
+        limit = min(most.features, LEARNERS[classifier].most_features, len(self._features))
+        electrodes = min(most.electrodes, len(self.measured.signal.channels))
+        return [Size(count, kept) for count in _up_to(electrodes, (1, 2, 4, 8, 16)) for kept in _up_to(limit, _COUNTS)]
+
+    def _selector(self, electrodes: int, without: int | None) -> Selector:
+        if (electrodes, without) not in self._selectors:
+            needs = [feature.channels for feature in self._features]
+            selector = SELECTORS[self._options.selector](self._options.max_features, electrodes, needs)
+            rows = self._folds != without
+            self._selectors[electrodes, without] = self._seeded(selector).fit(self._table[rows], self._labels[rows])
+        return self._selectors[electrodes, without]
+
+    def _seeded(self, estimator: Any) -> Any:
+        takes_seed = "random_state" in estimator.get_params()
+        return estimator.set_params(random_state=self._options.seed) if takes_seed else estimator
+
+
+def _up_to(limit: int, steps: Sequence[int]) -> list[int]:
+    return [*(step for step in steps if step < limit), limit]
+
+
+def _losses(scores: NDArray[np.int16], labels: Labels, weights: Floats) -> Floats:
+    """Each example's Brier loss, at the steepness that suits the scores.
+
+    Unlike a count of errors it tells a near miss from a wide one, so few examples can rank the sizes.
+    """
+    leads = np.pad(scores, ((0, 0), (1, 0))) if scores.shape[1] == 1 else scores
+    leads = leads / max(float(leads.std(axis=1).mean()), 1e-9)
+    truth = np.eye(leads.shape[1])[labels]
+    losses = ((softmax(_STEEPNESS[:, None, None] * leads, axis=2) - truth) ** 2).sum(axis=2)
+    return losses[np.argmin(losses @ weights)]
+
+
+def _by_channel_and_band(measured: Measured, relevance: Floats) -> dict[str, Any]:
+    """The highest relevance of the features on each channel that have each band, or name, on top."""
+    names = measured.signal.channels
+    cells: dict[tuple[Any, ...], Floats] = {}
+    for feature, worth in zip(measured.candidates.features, relevance, strict=True):
+        if isinstance(feature, BandFeature):
+            key = (feature.band.low, feature.band.high, str(feature.band))
+        else:
+            key = (np.inf, np.inf, feature.describe(("",) * len(names)).strip())
+        row = cells.setdefault(key, np.zeros(len(names)))
+        row[list(feature.channels)] = np.maximum(row[list(feature.channels)], worth)
+    keys = sorted(cells)
+    values = np.array([cells[key] for key in keys]) / max(float(relevance.max()), 1e-12)
+    return {"channels": list(names), "bands": [key[2] for key in keys], "values": values.T.round(3).tolist()}

@@ -1,0 +1,195 @@
+"""Training and scoring on recordings that each have one class: trials, clips, files in class folders."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bandwatch.core import Stage
+from bandwatch.core.stages.alarm import Alarm
+from bandwatch.core.stages.mean import MAX_SPAN, Mean
+from bandwatch.core.stages.vote import Vote
+from bandwatch.errors import InputError, notify
+from bandwatch.model import Model, Result
+from bandwatch.progress import track
+from bandwatch.recordings import Recording
+from bandwatch.recordings.names import listed
+from bandwatch.scoring.classes import UNDECIDED, Floats, Labels, class_scores, leaders
+from bandwatch.scoring.folds import trial_folds
+from bandwatch.tasks.measuring import Measured, Measurer, alike, long_enough, window_size
+from bandwatch.tasks.offers import LabelledWindows
+from bandwatch.tasks.options import Options
+from bandwatch.tasks.sampling import balanced_sample, read_windows
+from bandwatch.tasks.search import INNER_FOLDS, Search, Size
+
+_FEWEST_RECORDINGS = 3
+_OUTER_FOLDS = 5
+_LONGEST_TRIAL_S = 30  # a longer recording counts as several
+_SHORT_TRIAL_S = 8
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """For each recording, the class that a model names and the scores behind it."""
+
+    called: Labels
+    scores: Floats
+
+
+class TrialTrainer:
+    """`classes` gives the order; for `detect` and `predict` the second is the one that raises the alarm."""
+
+    def __init__(self, task: str, recordings: Sequence[Recording], classes: Sequence[str], options: Options):
+        self._task, self.classes = task, tuple(classes)
+        self.options = replace(options, bands=options.bands or _default_bands(task, options))
+        recordings = alike(recordings)
+        fs, length = recordings[0].fs, int(np.percentile([one.length for one in recordings], 25, method="lower"))
+        length = min(length, round(max(_LONGEST_TRIAL_S, options.window or 0) * fs))
+        seconds = options.window or (1.0 if length / fs < _SHORT_TRIAL_S else 2.0)
+        size = window_size(fs, seconds, length, recordings[0].name)
+        # Hann windows a quarter apart weigh all samples alike; the hop shrinks so that the last ends the trial.
+        hops = min(math.ceil((length - size) / (size / 4)), MAX_SPAN - 1)
+        self._span = hops + 1
+        recordings = long_enough(recordings, size)
+        _check_counts(recordings, self.classes)
+        hop = min((length - size) // hops, size) if hops else size // 4
+        self._measurer = Measurer(recordings, size, hop, self.options)
+        self.recordings = self._measurer.recordings
+        self.labels = np.array([self.classes.index(one.label or "") for one in self.recordings])
+        self.folds, self.scheme = trial_folds(self.recordings, options.folds or _OUTER_FOLDS)
+        self._trials: tuple[Measured, tuple[Any, ...]] | None = None
+
+    def train(self, held_out: Decisions | None = None) -> Model:
+        """The model of all the recordings, with its cross-validated scores."""
+        held_out = held_out or self.cross_validate()
+        model = self._fit(np.arange(len(self.labels)), summarise=True)
+        scores = {"scheme": self.scheme, **score(model, self.labels, held_out), "folds": self._by_fold(held_out)}
+        return replace(model, training={"options": asdict(self.options), "scores": scores, **model.training})
+
+    def cross_validate(self) -> Decisions:
+        """Each recording's decision by a model that never saw its fold, run on the core as on a board."""
+        called = np.full(len(self.labels), UNDECIDED)
+        scores = np.zeros((len(self.labels), 1 if len(self.classes) == 2 else len(self.classes)))
+        for fold in track(np.unique(self.folds).tolist(), "Cross-validating"):
+            tested = np.flatnonzero(self.folds == fold)
+            model = self._fit(np.flatnonzero(self.folds != fold))
+            found = decide(model, model.run([self.recordings[index] for index in tested]))
+            called[tested], scores[tested] = found.called, found.scores
+        return Decisions(called, scores)
+
+    def _fit(self, members: Labels, summarise: bool = False) -> Model:
+        measured = self._measurer.measure(lambda: self._windows(members))
+        record, levels, good = self._trials_of(measured)
+        usable = np.flatnonzero(np.isin(record, members) & good.any(axis=1))
+        rows = usable[balanced_sample(self.labels[record[usable]], self.options.seed)]
+        labels = self.labels[record[rows]]
+        for label in set(range(len(self.classes))) - set(labels.tolist()):
+            raise InputError(
+                f"class {self.classes[label]} has too few recordings with a good signal to hold any out; "
+                "record more, or leave it out with --classes"
+            )
+        inner = np.zeros(len(self.labels), np.intp)
+        inner[members] = trial_folds([self.recordings[index] for index in members], INNER_FOLDS)[0]
+        search = Search(measured, levels[rows], good[rows], labels, inner[record[rows]], self.options)
+        classifier = self.options.classifier or "svm"
+        size = search.best(Size(self.options.electrodes, self.options.max_features), classifier)
+        ending: list[Stage] = [Vote(self._span)]
+        if self._task != "classify":
+            ending.append(Alarm(persistence=self._span))
+        signal, stages = search.stages(size, classifier, [Mean(self._span)])
+        training = search.summary(size, classifier) if summarise else {}
+        return Model(self._task, signal, (*stages, *ending), self.classes, training=training)
+
+    def _trials_of(self, measured: Measured) -> tuple[Any, ...]:
+        """For each trial: its recording, its mean levels, and which channels had a good window."""
+        if self._trials is None or self._trials[0] is not measured:
+            starts, ends = _trial_windows(measured.result, self._span)
+            levels = measured.through([Mean(self._span)], starts)[ends]
+            counts = np.cumsum(np.pad(measured.result["quality"] == 0, ((1, 0), (0, 0))), axis=0, dtype=np.int32)
+            self._trials = measured, (measured.result.record[ends], levels, counts[ends + 1] > counts[starts])
+        return self._trials[1]
+
+    def _windows(self, members: Labels) -> LabelledWindows:
+        source = self._measurer.source
+        counts = [source.windows_in(self.recordings[index].length) for index in members]
+        record = np.repeat(members, counts)
+        starts = source.hop * np.concatenate([np.arange(count) for count in counts])
+        return read_windows(self.recordings, source.size, record, starts, self.labels[record], self.options.seed)
+
+    def _by_fold(self, held_out: Decisions) -> list[dict[str, Any]]:
+        rows = [self.folds == fold for fold in np.unique(self.folds)]
+        each = [class_scores(self.labels[fold], held_out.called[fold], held_out.scores[fold]) for fold in rows]
+        return [{key: scores[key] for key in ("recordings", "accuracy", "auc")} for scores in each]
+
+
+def decide(model: Model, result: Result) -> Decisions:
+    """A trial gets the board's decision. A recording of several trials' length gets their mean scores."""
+    span = next(stage.span for stage in model.stages if isinstance(stage, Vote))
+    _, ends = _trial_windows(result, span)
+    ends = ends[result["class"][ends, 0] != UNDECIDED]
+    sums = np.zeros((len(result.recordings), result["score"].shape[1]))
+    np.add.at(sums, result.record[ends], result["score"][ends])
+    counts = np.bincount(result.record[ends], minlength=len(sums))
+    return Decisions(np.where(counts, leaders(sums), UNDECIDED), sums / np.maximum(counts, 1)[:, None])
+
+
+def evaluate(model: Model, result: Result) -> dict[str, Any]:
+    labels = [recording.label for recording in result.recordings]
+    known = np.array([label in model.classes for label in labels])
+    if not known.any():
+        raise InputError(
+            f"{result.recordings[0].name}: no recording has one of the model's classes, {listed(model.classes)}; "
+            "give labelled data, or use `bandwatch run`"
+        )
+    if not known.all():
+        notify(f"left out {(~known).sum()} recordings that have none of the model's classes")
+    truth = np.array([model.classes.index(label) for label in labels if label in model.classes])
+    found = decide(model, result)
+    return score(model, truth, Decisions(found.called[known], found.scores[known]))
+
+
+def score(model: Model, truth: Labels, found: Decisions) -> dict[str, Any]:
+    scores = {"classes": list(model.classes), **class_scores(truth, found.called, found.scores)}
+    if model.task != "classify":
+        hits, raised = int(((truth == 1) & (found.called == 1)).sum()), int((found.called == 1).sum())
+        events, quiet = int(truth.sum()), int((truth == 0).sum())
+        scores["sensitivity"] = hits / events if events else None
+        scores["specificity"] = 1 - (raised - hits) / quiet if quiet else None
+        scores["f1"] = 2 * hits / (raised + events) if raised + events else None
+    return scores
+
+
+def _trial_windows(result: Result, span: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """(first, last) window of each trial: every `span` windows after a reset, or a shorter stretch whole."""
+    edges = np.union1d(result.restarts, np.flatnonzero(np.diff(result.record, prepend=-1, append=-1)))
+    trials = [
+        (start, min(start + span, end) - 1)
+        for first, end in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True)
+        for start in range(first, max(end - span, first) + 1, span)
+    ]
+    starts, ends = np.array(trials, np.int64).reshape(-1, 2).T
+    return starts, ends
+
+
+def _default_bands(task: str, options: Options) -> str | None:
+    return "rhythms" if task == "classify" and options.method != "wavelet" else None
+
+
+def _check_counts(recordings: Sequence[Recording], classes: Sequence[str]) -> None:
+    counts = Counter(recording.label for recording in recordings)
+    for label in classes:
+        members = [one for one in recordings if one.label == label]
+        where = (members or recordings)[0].name
+        if counts[label] < _FEWEST_RECORDINGS:
+            raise InputError(
+                f"{where}: too few recordings of class {label} to cross-validate ({counts[label]}); "
+                f"give at least {_FEWEST_RECORDINGS} of each class"
+            )
+        if len({one.group or id(one) for one in members}) < 2:
+            raise InputError(
+                f"{where}: all of class {label} is one seizure or file, so none can be held out; give a second"
+            )
