@@ -24,7 +24,7 @@ def run_to_failure(
     onset: int | None = 70,
     fault: str = "outer",
     stopped: tuple[int, ...] = (55, 56),
-    fs: float = 12000.0,
+    fs: float = 6000.0,
     length: int = 4096,
     severity: float = 1.0,
     seed: int = 0,

@@ -2,12 +2,13 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from bandwatch.core.stage import Context, Output, Source
 from bandwatch.core.stages.bands import LOG_ONE
 
 STOPPED = 4  # a bit of a record's quality
-SHORTEST, LONGEST = 64, 2**20  # samples in a record
+LONGEST = 2**20  # samples in a record
 LONGEST_STRIDE = 1024
 WARM_UP = 30  # samples before the Hilbert filter is full
 _OFFSET_HZ = 10.0  # machine vibration is customarily measured from here up
@@ -58,6 +59,11 @@ class Records(Source):
 def power_level(rms: float) -> int:
     """An RMS -> the value that stands for it."""
     return round(2 * LOG_ONE * math.log2(rms))
+
+
+def rms_of(levels: ArrayLike) -> NDArray[np.float64]:
+    """The reverse of `power_level`."""
+    return np.exp2(np.asarray(levels, float) / (2 * LOG_ONE))
 
 
 def _hilbert_taps() -> list[int]:

@@ -1,0 +1,76 @@
+"""What a user may state when training on healthy vibration."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral
+
+from bandwatch.core.stages.records import LONGEST
+from bandwatch.errors import InputError
+from bandwatch.features.vibration_geometry import Bearing
+
+METHODS = ("both", "osd", "rms", "ies")
+LEAST_HEALTHY = 5
+
+_RANGES = {
+    "healthy": (LEAST_HEALTHY, 10**9),
+    "order": (3, 6),
+    "delay": (1, LONGEST),
+    "persistence": (1, 32767),
+    "smoothing": (0.0, 0.99),
+    "sigmas": (0.5, 100.0),
+    "min_rise": (0.0, 1000.0),
+    "record_length": (1e-6, 1e6),
+    "stopped_below": (0.0, 1e15),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """None leaves the choice to the data.
+
+    Attributes:
+        healthy: how many of the first records are healthy; all of them if None.
+        method: the indices to watch: both (OSD and RMS), osd, rms, or ies, which runs on the host only.
+        rpm, geometry: the shaft's speed and (count, pitch, roller, angle), to watch each fault's lines too.
+        order, delay: of the ordinal patterns.
+        smoothing: the weight of the past in each index; 0 for none.
+        sigmas: a threshold lies this many standard deviations above the healthy mean.
+        min_rise: and that of the RMS at least this many percent above.
+        persistence: records in a row over a threshold that raise an alarm.
+        record_length: seconds of a record.
+        stopped_below: the RMS, in the data's unit, under which the machine counts as stopped.
+        learn_on_node: leave the reference and the thresholds for each board to learn from its first records.
+    """
+
+    healthy: int | None = None
+    method: str = "both"
+    rpm: float | None = None
+    geometry: Sequence[float] | None = None
+    order: int = 4
+    delay: int = 1
+    smoothing: float = 0.7
+    sigmas: float = 6.0
+    min_rise: float = 5.0
+    persistence: int | None = None
+    record_length: float | None = None
+    stopped_below: float | None = None
+    learn_on_node: bool = False
+
+    def __post_init__(self) -> None:
+        for name, (low, high) in _RANGES.items():
+            value, whole = getattr(self, name), isinstance(low, int)
+            if value is not None and not (
+                low <= value <= high and (isinstance(value, Integral) or not whole)
+            ):
+                kind = "a whole number" if whole else "a number"
+                raise InputError(f"--{name.replace('_', '-')} {value}: give {kind} from {low:g} to {high:g}")
+        if self.method not in METHODS:
+            raise InputError(f"--method {self.method}: unknown; choose from {', '.join(METHODS)}")
+        if self.learn_on_node and self.method == "ies":
+            raise InputError("no board runs IES, so none can learn it; leave out --learn-on-node or --method")
+        self.bearing()
+
+    def bearing(self) -> Bearing | None:
+        if self.rpm is None and self.geometry is None:
+            return None
+        return Bearing.checked(self.rpm, self.geometry)
