@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bandwatch.errors import InputError
@@ -12,7 +12,7 @@ from bandwatch.recordings.classes import as_trial, match_classes
 from bandwatch.recordings.events.attaching import Attacher
 from bandwatch.recordings.events.sources import is_event_list
 from bandwatch.recordings.formats import read_delimited, read_edf, reader_for
-from bandwatch.recordings.names import natural_key, tidy, visible
+from bandwatch.recordings.names import NoChannelError, is_subject_name, natural_key, tidy, visible
 from bandwatch.recordings.recording import Recording
 from bandwatch.recordings.request import NoSignalError, Request
 
@@ -31,16 +31,23 @@ class Walker:
         """Files that belong together. With `skip_strays`, what is no recording only earns a notice."""
         files: series.Files = {}
         clip_starts = {}
+        lacking: dict[Path, NoChannelError] = {}
         for path in track(paths, "Reading"):
             try:
                 files[path] = self._read_file(path)
                 clip_starts[path] = series.clip_start(path)
             except NoSignalError as error:
-                if not (skip_strays or files) and path == paths[-1]:
+                if not (skip_strays or files or lacking) and path == paths[-1]:
                     raise
-                self.request.note(
-                    path, f"skipped: it {str(error).removeprefix(f'{path}: ').partition(';')[0]}"
-                )
+                cause = str(error).removeprefix(f"{path}: ").partition(";")[0]
+                self.request.note(path, f"skipped: it {cause}")
+            except NoChannelError as error:
+                lacking[path] = error
+        if lacking and not (skip_strays and len(lacking) < len(files)):
+            raise next(iter(lacking.values()))
+        for path in (*lacking, *(series.other_montages(files) if skip_strays else ())):
+            self.request.note(path, "skipped: it lacks the channels that most files of its folder have")
+            files.pop(path, None)
         if not files:
             return []
         files, listed_starts = self.attacher.attach(files)
@@ -50,8 +57,10 @@ class Walker:
 
     def read_folder(self, folder: Path, depth: int = 0) -> list[Recording]:
         files, folders = entries(folder)
-        if any(_BIDS_LEVEL.fullmatch(inner.name) for inner in folders):
-            return self._read_bids(folder, folders)
+        if any(_BIDS_LEVEL.fullmatch(inner.name) for inner in folders) and (
+            bids := self._read_bids(folder, folders)
+        ):
+            return bids
         signals = _likely_signals(files)
         below = {inner: count for inner in folders if (count := count_signals(inner, depth + 1))}
         nested = bool(below) and (not signals or (len(below) > 1 and sum(below.values()) > 4 * len(signals)))
@@ -73,6 +82,15 @@ class Walker:
             wanted = {}  # the classes may be annotations inside the files
         found = {one: self.read_folder(one, depth) for one in folders if not wanted or names[one] in wanted}
         everything = [recording for recordings in found.values() for recording in recordings]
+        # In sick/p1, sick/p2, well/p3 the inner folders are subjects, which must stay within one fold.
+        if len(folders) > 1 and all(
+            one.kind == "trial" and is_subject_name(one.label or "") for one in everything
+        ):
+            return [
+                replace(one, label=names[folder], group=one.label)
+                for folder, recordings in found.items()
+                for one in recordings
+            ]
         annotated = self.attacher.found_seizures or (self.classes and any(one.events for one in everything))
         if not wanted and (len(folders) == 1 or annotated or any(one.label for one in everything)):
             return everything

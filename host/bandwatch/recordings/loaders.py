@@ -46,6 +46,10 @@ def parsed(parse: Callable[[Path], Content], path: Path) -> Content:
         return _recent[key][0]
 
 
+def count_missing(samples: NDArray[Any]) -> int:
+    return int(np.count_nonzero(~np.isfinite(samples)))
+
+
 def changed(path: Path) -> InputError:
     return InputError(f"{path}: changed while it was being read; run again once it is complete")
 

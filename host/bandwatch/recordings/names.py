@@ -10,6 +10,13 @@ from bandwatch.errors import InputError
 
 _SIGNAL_TYPE = re.compile(r"^(eeg|ecog|seeg|ieeg|eog|emg|pol|raw)[ :_-]+(?=\S)")
 _REFERENCE = re.compile(r" ?[-_:] ?(ref|le|ar|avg|av|car|a1|a2|m1|m2)$")
+_SUBJECT = re.compile(
+    r"sub-\w+|(chb|pn|s|sub|subj|subject|p|pt|pat|patient|participant|dog)[-_ ]?\d+[a-z]?", re.IGNORECASE
+)
+
+
+class NoChannelError(InputError):
+    """A file lacks a channel that was asked for by name."""
 
 
 def natural_key(name: object) -> list[tuple[int, str]]:
@@ -24,7 +31,16 @@ def tidy(name: str) -> str:
 
 
 def folded(name: str) -> str:
-    return tidy(name).casefold()
+    return tidy(unicodedata.normalize("NFKC", name)).casefold()
+
+
+def one_spelling(labels: Iterable[str]) -> dict[str, str]:
+    """For each label, the commonest of those that differ from it only in letter case."""
+    counts = Counter(labels)
+    commonest: dict[str, str] = {}
+    for label, _ in counts.most_common():
+        commonest.setdefault(folded(label), label)
+    return {label: commonest[folded(label)] for label in counts}
 
 
 def keyword(name: str) -> str:
@@ -84,12 +100,16 @@ def _find_channel(wanted: str | int, names: Sequence[str], where: object) -> str
     if len(found) > 1:
         raise InputError(f"{where}: channel {text} could be {listed(found)}; give the full name")
     if not found:
-        raise InputError(f"{where}: no channel {text}; choose from {listed(names, 32)}")
+        raise NoChannelError(f"{where}: no channel {text}; choose from {listed(names, 32)}")
     return found[0]
 
 
 def _bare(name: str) -> str:
     return re.sub(r" ?- ?", "-", _SIGNAL_TYPE.sub("", folded(name)).rstrip(". "))
+
+
+def is_subject_name(name: str) -> bool:
+    return _SUBJECT.fullmatch(name) is not None
 
 
 def visible(path: Path) -> bool:

@@ -8,8 +8,8 @@ from bandwatch.errors import InputError
 from bandwatch.files import PathLike
 from bandwatch.recordings.classes import pick_trials
 from bandwatch.recordings.events.attaching import Attacher
-from bandwatch.recordings.events.sources import read_list
-from bandwatch.recordings.folders import Walker
+from bandwatch.recordings.events.sources import is_event_list, read_list
+from bandwatch.recordings.folders import Walker, entries
 from bandwatch.recordings.limits import MAX_FS, existing
 from bandwatch.recordings.names import listed
 from bandwatch.recordings.recording import Recording
@@ -66,7 +66,9 @@ def read(
     attacher.check_used()
     request.tell()
     if not recordings:
-        raise InputError(f"{where}: holds no recordings; give EDF, BDF, GDF, WAV, text, .mat or .npz files")
+        lists = [path for folder in folders for path in entries(folder)[0] if is_event_list(path)]
+        held = "only event lists, and no recordings" if lists else "no recordings"
+        raise InputError(f"{where}: holds {held}; give EDF, BDF, GDF, WAV, text, .mat or .npz files")
     seconds = None if span is None else (span[0], span[1])
     numbers = None if trials is None else (trials[0], trials[1])
     return pick_trials(_with_like_rates(recordings), class_names, seconds, numbers, where)

@@ -87,7 +87,9 @@ class Request:
             chosen = usual
             if others:
                 names = listed((channel.name for channel in others), 6)
-                self.note(path, f"left out {names} (another rate, unit or kind); --channels reads them")
+                self.note(
+                    path, f"left out {names} (of another rate, unit or kind); --channels reads any of them"
+                )
         if len({channel.fs for channel in chosen}) > 1:
             rates = listed(f"{channel.name} {channel.fs:g} Hz" for channel in chosen)
             raise InputError(f"{path}: the channels differ in rate ({rates}); choose channels of one rate")

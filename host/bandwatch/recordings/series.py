@@ -1,6 +1,7 @@
 """What a set of files is together: clips, timed records, or one subject on one clock."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -9,7 +10,7 @@ from pathlib import Path
 
 from bandwatch.recordings.formats import reader_for
 from bandwatch.recordings.formats.arrays import begins_series, read_arrays
-from bandwatch.recordings.names import natural_key
+from bandwatch.recordings.names import matching_channels, natural_key
 from bandwatch.recordings.recording import Recording
 from bandwatch.recordings.request import Request
 from bandwatch.recordings.timing import DAY, seconds_of
@@ -48,6 +49,19 @@ def as_clips(files: Files, starts: Mapping[Path, bool | None]) -> list[Recording
         known = files[path][0].label or (None if label == "test" else label)
         clips += [replace(clip, kind="clip", label=known, group=group, start=None) for clip in files[path]]
     return clips
+
+
+def other_montages(files: Files) -> list[Path]:
+    """The odd files out, where most have one montage. Keeping them would leave no channel in common."""
+    montages = Counter(recordings[0].channels for recordings in files.values())
+    usual = next((montage for montage, count in montages.items() if 2 * count > len(files)), ())
+    odd = {
+        montage
+        for montage in montages
+        if montage != usual
+        and 2 * sum(bool(matching_channels(name, montage)) for name in usual) < min(len(usual), len(montage))
+    }
+    return [path for path, recordings in files.items() if recordings[0].channels in odd]
 
 
 def as_records(files: Files) -> list[Recording] | None:

@@ -10,11 +10,9 @@ from bandwatch.recordings.events.szcore import is_seizure
 from bandwatch.recordings.folders import count_signals, entries
 from bandwatch.recordings.formats import read_edf, reader_for
 from bandwatch.recordings.limits import existing
+from bandwatch.recordings.names import is_subject_name
 from bandwatch.recordings.series import clip_class
 
-_SUBJECT = re.compile(
-    r"sub-\w+|(chb|pn|s|sub|subj|subject|p|pt|pat|patient|participant|dog)[-_ ]?\d+[a-z]?", re.IGNORECASE
-)
 _PART_OF_ONE = re.compile(
     r"ses-\w+|(ses|session|day|night|week|run|visit|part)[-_ ]?\d+|[\d._-]{8,}|train(ing)?|test(ing)?",
     re.IGNORECASE,
@@ -29,11 +27,11 @@ def subject_folders(folder: PathLike) -> list[Path]:
     """
     place = existing(folder)
     inner = entries(place)[1] if place.is_dir() else []
-    subjects = [one for one in inner if _SUBJECT.fullmatch(one.name) or _holds_a_subject(one)]
+    subjects = [one for one in inner if is_subject_name(one.name) or _holds_a_subject(one)]
     if len(subjects) < 2:
         return []
     if any(one.name.startswith("sub-") for one in subjects):
-        return [one for one in subjects if _SUBJECT.fullmatch(one.name)]  # not BIDS's sourcedata or code
+        return [one for one in subjects if is_subject_name(one.name)]  # not BIDS's sourcedata or code
     return [one for one in inner if one in subjects or count_signals(one)]
 
 

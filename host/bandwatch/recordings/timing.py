@@ -15,6 +15,7 @@ TIME_UNITS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "second": 1.0, "seconds": 1.0, 
 TIME_UNITS |= dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3)
 TIME_UNITS |= dict.fromkeys(("us", "\u03bcs", "usec", "micros", "microseconds"), 1e-6) | {"ns": 1e-9}
 _HOST_CLOCK_ERROR = 5e-4
+_LATEST = 1e19
 
 
 @dataclass(frozen=True)
@@ -37,11 +38,14 @@ def moment_of(seconds: float) -> datetime:
 
 def timing_of(times: Samples, path: Path) -> Timing:
     """Tolerates stamps that are rounded, or were taken when a packet arrived."""
-    known = np.flatnonzero(np.isfinite(times))
+    known = np.flatnonzero(np.abs(times) < _LATEST)
     if len(known) < 2 or np.ptp(times[known]) == 0:
         return Timing()
     start = float(times[known[0]])
-    elapsed = np.interp(np.arange(len(times)), known, times[known] - start)
+    if known[0]:
+        start = round(start - float(known[0] * np.median(np.diff(times[known]) / np.diff(known))), 9) + 0.0
+        times, known = np.append(start, times[1:]), np.append(0, known)
+    elapsed = np.interp(np.arange(known[-1] + 1), known, times[known] - start)
     steps = np.diff(elapsed)
     limit = _longest_ordinary_step(steps)
     if steps.min() < -limit:
@@ -53,8 +57,7 @@ def timing_of(times: Samples, path: Path) -> Timing:
     following = np.append(steps[1:], np.median(steps))
     gaps = (steps > limit) & (steps + np.minimum(following, np.median(steps)) > limit + np.median(steps))
     firsts = [0, *(np.flatnonzero(gaps) + 1).tolist()]
-    pieces = [piece for piece in np.split(elapsed[: known[-1] + 1], firsts[1:]) if len(piece) > 1]
-    longest = max(pieces, key=len)[known[0] if len(pieces) == 1 else 0 :]
+    longest = max(np.split(elapsed, firsts[1:]), key=len)
     counts = np.arange(len(longest))
     period, origin = np.polyfit(counts, longest, 1)
     if not period > 0:

@@ -10,13 +10,13 @@ _SCALES = {f"{prefix}V": ("voltage", factor) for prefix, factor in _PREFIXES.ite
 }
 _SPELLINGS = {unit.lower(): unit for unit in _SCALES} | {"m/s^2": "m/s2", "m/s²": "m/s2"}
 _WORDS = {"micro": "u", "\u00b5": "u", "\u03bc": "u", "milli": "m", "nano": "n", "volts": "v", "volt": "v"}
-_BRACKETED = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]*)[)\]]")
+_BRACKETED = re.compile(r"(.*\S)\s*[(\[\uff08]([^()\[\]]*)[)\]\uff09]")
 _SUFFIXED = re.compile(r"(.*\S)[_ ]([mu\u00b5\u03bc]V)", re.IGNORECASE)
 
 
 def normal_unit(text: str) -> str:
     """`uV` for `microvolts` and the like; a unit that we do not know stays as it is."""
-    spelled = text.strip().lower()
+    spelled = "".join(text.lower().split())
     for word, short in _WORDS.items():
         spelled = spelled.replace(word, short)
     return _SPELLINGS.get(spelled, text.strip())

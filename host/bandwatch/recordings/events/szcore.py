@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import datetime
 
-from bandwatch.recordings.names import tidy
+from bandwatch.recordings.names import folded, tidy
 from bandwatch.recordings.recording import Event, Recording
 from bandwatch.recordings.timing import moment_of
 
@@ -15,7 +15,7 @@ _COLUMNS = ("onset", "duration", "eventType", "confidence", "channels", "dateTim
 
 
 def is_seizure(label: str) -> bool:
-    return bool(_SEIZURE.search(label.casefold())) and not _DENIED.search(label.casefold())
+    return bool(_SEIZURE.search(folded(label))) and not _DENIED.search(folded(label))
 
 
 def seizures(recording: Recording) -> tuple[Event, ...] | None:

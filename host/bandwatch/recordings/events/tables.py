@@ -6,7 +6,7 @@ from pathlib import Path
 
 from bandwatch.errors import InputError
 from bandwatch.recordings.events.lists import Basis, Entry, EventList
-from bandwatch.recordings.names import folded, keyword, tidy
+from bandwatch.recordings.names import folded, keyword, one_spelling, tidy
 from bandwatch.recordings.recording import Event
 from bandwatch.recordings.text import cells
 from bandwatch.recordings.timing import DAY, EARLIEST_DATE, TIME_UNITS
@@ -26,6 +26,7 @@ _ROLES = [
         ("label", r"value"),
         ("file", r"file(?:name|path)?|recording|record|path|edf(?:file)?|clip"),
         ("date", r"date"),
+        ("time", rf"(?:time|timestamp|datetime|t){_UNIT}"),
     )
 ]
 _WITH_UNIT = re.compile(rf"(.*\d) ?({'|'.join(TIME_UNITS)})")
@@ -61,6 +62,10 @@ def find_header(text: str) -> Header | None:
                 for column, word in enumerate(map(keyword, row)):
                     if named := pattern.fullmatch(word):
                         columns.setdefault(role, (column, named[1] if pattern.groups else None))
+            # A signal has a time column too, but then also a column that no event list would have.
+            time = columns.pop("time", None)
+            if time and len(row) == len(columns) + 1 > 1 and "value" not in map(keyword, row):
+                columns.setdefault("onset", time)
             prose = separator == " " and len(row) > 2 * len(columns)
             if ("onset" in columns or "label" in columns) and not prose and not any(map(cells.is_value, row)):
                 found.append(Header(place, separator, len(row), columns))
@@ -92,7 +97,14 @@ def read_table(text: str, path: Path) -> EventList:
             failure = failure or error
     if failure and not readings:
         raise failure
+    if readings[0] and "end" in header.columns and all(map(_counts_days, readings[0])):
+        raise InputError(f"{path}: its times are a spreadsheet's day numbers; format those cells as dates")
     return EventList(path, readings[:1] if readings[0] == readings[-1] else readings, files)
+
+
+def _counts_days(entry: Entry) -> bool:
+    """Spreadsheets number days from 1900, so that an event in our times seems to last a moment."""
+    return entry.basis == "elapsed" and 25_569 < entry.event.onset < 73_050 and 0 < entry.event.duration < 0.1
 
 
 def _assume_header(text: str, path: Path) -> Header:
@@ -112,7 +124,9 @@ def _assume_header(text: str, path: Path) -> Header:
                     f"{path}: its second column could be durations or ends; add a header such as onset,end"
                 )
             return Header(-1, separator, 3, {"onset": (0, None), "duration": (1, None), "label": (2, None)})
-    raise InputError(f"{path}: no column of onsets; give an event list the header onset,duration,label")
+    raise InputError(
+        f"{path}: no column of onsets or labels; give it the header onset,duration,label or file,label"
+    )
 
 
 def _rows(text: str, header: Header, path: Path) -> dict[int, dict[str, str]]:
@@ -127,9 +141,15 @@ def _rows(text: str, header: Header, path: Path) -> dict[int, dict[str, str]]:
             )
         row += [""] * header.width
         found = {role: tidy(row[place]) for role, (place, _) in header.columns.items()}
-        rows[line] = {role: "" if cells.is_missing(cell) else cell for role, cell in found.items()}
+        rows[line] = {
+            role: "" if cells.is_missing(cell) and not cell.startswith("#") else cell
+            for role, cell in found.items()
+        }
         if "label" in found and found["label"].lower() == "none":
             rows[line]["label"] = found["label"]  # a fair name for a class
+    spelling = one_spelling(row["label"] for row in rows.values() if "label" in row)
+    for named in rows.values() if spelling else ():
+        named["label"] = spelling[named["label"]]
     return rows
 
 

@@ -1,4 +1,4 @@
-"""Recordings in .mat, .npz and .npy files: which variable is the signal, and which way round it lies."""
+"""Recordings in .mat, .npz and .npy files."""
 
 import re
 from collections.abc import Sequence
@@ -11,24 +11,22 @@ from numpy.typing import NDArray
 
 from bandwatch.errors import InputError
 from bandwatch.recordings.cutting import split_at_gaps
-from bandwatch.recordings.formats.variables import Variables, read_variables
+from bandwatch.recordings.formats.axes import LABELS, TIMES, as_trials, find_signal
+from bandwatch.recordings.formats.markers import Mark, as_events, find_marks
+from bandwatch.recordings.formats.variables import Variables, named, read_variables, texts
 from bandwatch.recordings.limits import check_channels
-from bandwatch.recordings.loaders import FromParsed, parsed
-from bandwatch.recordings.names import distinct, keyword, listed, tidy
+from bandwatch.recordings.loaders import FromParsed, count_missing, parsed
+from bandwatch.recordings.names import distinct, listed
 from bandwatch.recordings.recording import Recording
-from bandwatch.recordings.request import Channel, NoSignalError, Request
+from bandwatch.recordings.request import Channel, Request
 from bandwatch.recordings.timing import Timing, timing_of
 from bandwatch.recordings.units import normal_unit
 
-_SIGNAL = re.compile(r"data|x|signals?|sig|samples|eeg|trials?|epochs|vibration|gs")
-_RATE = re.compile(r"fs|sr|sfreq|srate|freq|rate|fsample|(i?eeg)?sampl(e|ing)(rate|freq|frequency)(hz)?|fshz")
-_NAMES = re.compile(r"(channel|chan|ch|electrode)(s|names?|labels?)|channel|clab|labels?|names")
-_LABELS = re.compile(r"(y|labels?|class(es)?|classlabels?|targets?)(train|test)?")
-_TIMES = re.compile(r"t|times?|timestamps?")
+_RATE = r"fs|sr|sfreq|srate|fsample|(i?eeg)?sampl(e|ing)(rate|freq|frequency)(hz)?|fshz"
+_MAYBE_RATE = r"freq|rate"  # beside a sampling rate, MFPT's `rate` is the shaft's
+_NAMES = r"(channel|chan|ch|electrode)(s|names?|labels?)|channel|clab|labels?|names"
 _CWRU = re.compile(r"X(\d+)_(DE|FE|BA)_time")
-_CWRU_ORDER = ("DE", "FE", "BA")
-_MIN_SAMPLES = 8
-_MOST_COLUMNS = 64
+_CWRU_ENDS = ("DE", "FE", "BA")  # drive end, fan end, base
 
 
 @dataclass
@@ -44,6 +42,8 @@ class _Content:
     timing: Timing = field(default_factory=Timing)
     begins_series: bool | None = None
     remark: str = ""
+    marks: Sequence[Mark] = ()
+    auxiliary: Sequence[str] = ()
 
 
 def read_arrays(path: Path, request: Request) -> list[Recording]:
@@ -53,11 +53,12 @@ def read_arrays(path: Path, request: Request) -> list[Recording]:
         request.note(path, content.remark)
     recordings, missing = [], 0
     choices = {
-        names: request.choose(path, list(map(Channel, names)))[0] for names in map(tuple, content.names)
+        names: request.choose(path, [Channel(name, auxiliary=name in content.auxiliary) for name in names])[0]
+        for names in dict.fromkeys(map(tuple, content.names))
     }
     for number, (block, names) in enumerate(zip(content.blocks, content.names, strict=True)):
         rows = {channel.name: (names.index(channel.name), 1.0) for channel in choices[tuple(names)]}
-        missing += sum(int(np.count_nonzero(~np.isfinite(block[row]))) for row, _ in rows.values())
+        missing += sum(count_missing(block[row]) for row, _ in rows.values())
         whole = Recording(
             f"{path}{content.titles[number]}",
             fs,
@@ -67,6 +68,7 @@ def read_arrays(path: Path, request: Request) -> list[Recording]:
             kind="continuous" if content.labels is None else "trial",
             unit=content.unit,
             label=None if content.labels is None else content.labels[number],
+            events=as_events(content.marks, content.timing, fs) or None,
             path=str(path),
         )
         recordings += split_at_gaps(whole, content.timing.stretches)
@@ -82,34 +84,24 @@ def begins_series(path: Path) -> bool | None:
 def _parse(path: Path) -> _Content:
     variables = read_variables(path)
     content = _cwru(variables, path) or _generic(variables, path)
-    rates = {float(value.item()) for value in _named(variables, _RATE, "iuf") if value.size == 1}
+    rates = _rates(variables)
     if len(rates) > 1:
         raise InputError(f"{path}: gives several sampling rates ({listed(sorted(rates))}); keep one, as fs")
     content.fs = rates.pop() if rates else None
-    stated = {text for value in _named(variables, re.compile("units?"), "US") for text in _texts(value)}
+    stated = {text for value in named(variables, "units?", "US") for text in texts(value)}
     content.unit = normal_unit(stated.pop()) if len(stated) == 1 else ""
     for name, first in (("latency", 0), ("sequence", 1)):
-        for value in _named(variables, re.compile(name), "iuf"):
+        for value in named(variables, name, "iuf"):
             content.begins_series = bool(value.size and value.flat[0] == first)
     return content
 
 
-def _leaf(name: str) -> str:
-    return keyword(name.rpartition(".")[2])
-
-
-def _named(variables: Variables, pattern: re.Pattern[str], kinds: str) -> list[NDArray[Any]]:
-    return [
-        value
-        for name, value in variables.items()
-        if pattern.fullmatch(_leaf(name)) and value.dtype.kind in kinds
-    ]
-
-
-def _texts(array: NDArray[Any]) -> list[str]:
-    if array.dtype.kind in "biuf":
-        return [f"{float(value):.15g}" for value in array.ravel()]
-    return [tidy(text.decode("latin-1") if isinstance(text, bytes) else str(text)) for text in array.ravel()]
+def _rates(variables: Variables) -> set[float]:
+    sure, maybe = (
+        {float(value.item()) for value in named(variables, pattern, "iuf") if value.size == 1}
+        for pattern in (_RATE, _MAYBE_RATE)
+    )
+    return sure or maybe
 
 
 def _cwru(variables: Variables, path: Path) -> _Content | None:
@@ -120,28 +112,27 @@ def _cwru(variables: Variables, path: Path) -> _Content | None:
     if not records:
         return None
     numbers = sorted(records, key=lambda number: str(number) != path.stem.lstrip("0"))
-    names = [[end for end in _CWRU_ORDER if end in records[number]] for number in numbers]
+    names = [[end for end in _CWRU_ENDS if end in records[number]] for number in numbers]
     blocks = []
     for number, ends in zip(numbers, names, strict=True):
         length = min(map(len, records[number].values()))
         blocks.append(np.stack([records[number][end][:length] for end in ends]))
-    if len(numbers) == 1:
-        return _Content(blocks, [""], names)
-    titles = [f" (X{number:03})" for number in numbers]
-    return _Content(blocks, titles, names, remark=f"holds {len(numbers)} records, and each is read")
+    content = _Content(blocks, [""], names, auxiliary=_CWRU_ENDS[1:])
+    if len(numbers) > 1:
+        content.titles = [f" (X{number:03})" for number in numbers]
+        content.remark = f"holds {len(numbers)} records, and each is read"
+    return content
 
 
 def _generic(variables: Variables, path: Path) -> _Content:
-    signal, vector_names, remark = _signal(variables, path)
+    signal, vector_names, remark = find_signal(variables, path)
     in_struct = [
         str(value) for name, value in variables.items() if name.startswith("channels.") and not value.ndim
     ]
-    name_lists = [vector_names, *map(_texts, _named(variables, _NAMES, "US")), in_struct]
+    name_lists = [vector_names, *map(texts, named(variables, _NAMES, "US")), in_struct]
     name_lists = [names for names in name_lists if names and len(set(names)) > len(names) // 2]
-    label_lists = [
-        _texts(value) for value in _named(variables, _LABELS, "biufUS") if value.size < signal.size
-    ]
-    trials = _as_trials(signal, label_lists, name_lists, path)
+    label_lists = [texts(value) for value in named(variables, LABELS, "biufUS") if value.size < signal.size]
+    trials = as_trials(signal, label_lists, name_lists, path)
     if trials is None:
         by_name = [axis for axis in (0, 1) if any(len(names) == signal.shape[axis] for names in name_lists)]
         channel_axis = by_name[0] if by_name else int(np.argmin(signal.shape))
@@ -153,71 +144,11 @@ def _generic(variables: Variables, path: Path) -> _Content:
     names = distinct(next((names for names in name_lists if len(names) == count), [""] * count))
     titles = [""] if labels is None else [f" (trial {number + 1})" for number in range(len(blocks))]
     content = _Content(blocks, titles, [names] * len(blocks), labels, remark=remark)
-    for times in _named(variables, _TIMES, "f"):
+    for per_sample in named(variables, LABELS, "biuU") if labels is None else ():
+        if per_sample.size == length and not np.shares_memory(per_sample, signal) and not vector_names:
+            content.marks = find_marks(per_sample.ravel(), "label")
+    for times in named(variables, TIMES, "f"):
         # Steps of a half or more are milliseconds or counts, and nothing says which.
-        if (
-            times.size == length
-            and not _named(variables, _RATE, "iuf")
-            and np.median(np.diff(times.ravel())) < 0.5
-        ):
+        if times.size == length and not _rates(variables) and np.median(np.diff(times.ravel())) < 0.5:
             content.timing = timing_of(times.ravel(), path)
     return content
-
-
-def _signal(variables: Variables, path: Path) -> tuple[NDArray[Any], list[str], str]:
-    """The signal with two or three axes, the names of the vectors it was made of, and a remark."""
-    numeric = {
-        name: value.squeeze()
-        for name, value in variables.items()
-        if value.dtype.kind in "iuf" and value.size >= _MIN_SAMPLES and not _TIMES.fullmatch(_leaf(name))
-    }
-    axes = {"x", "y", "z"} <= set(map(_leaf, numeric))
-    if len(numeric) > 1 and not axes:
-        numeric = {name: value for name, value in numeric.items() if not _LABELS.fullmatch(_leaf(name))}
-    if not numeric:
-        raise NoSignalError(f"{path}: holds no array of samples; save the signal as a variable named data")
-    known = [name for name in numeric if _SIGNAL.fullmatch(_leaf(name)) and not axes]
-    largest = max(numeric[name].size for name in known or numeric)
-    best = [name for name in known or numeric if numeric[name].size == largest]
-    rivals = [name for name in numeric if name not in best and 4 * numeric[name].size >= largest]
-    remark = f"read {listed(best)}, not {listed(rivals)}" if rivals else ""
-    signal = numeric[best[0]]
-    if len(best) > 1 and all(numeric[name].ndim == 1 for name in best):
-        return np.stack([numeric[name] for name in best]), best, remark
-    if len(best) > 1:
-        raise InputError(f"{path}: the signal could be {listed(best)}; save it as a variable named data")
-    if signal.ndim > 3:
-        raise InputError(f"{path}: {best[0]} has {signal.ndim} axes; save it as trials x channels x samples")
-    return np.atleast_2d(signal), [], remark
-
-
-def _as_trials(
-    signal: NDArray[Any], label_lists: list[list[str]], name_lists: list[list[str]], path: Path
-) -> tuple[NDArray[Any], Sequence[str | None]] | None:
-    """Trials x channels x samples with their labels, or None for a continuous signal."""
-    label_lists = [labels for labels in label_lists if labels not in name_lists or signal.ndim == 3]
-    fitting = [labels for labels in label_lists if len(labels) in signal.shape and len(labels) > 1]
-    labels = max(fitting, key=len, default=None)
-    if signal.ndim == 2:
-        # With few values along the other axis, the labels belong to samples and not to trials.
-        if labels is None or signal.size // len(labels) <= _MOST_COLUMNS:
-            return None
-        signal = signal[:, None, :]
-    if labels is None and (others := [labels for labels in label_lists if labels not in name_lists]):
-        raise InputError(
-            f"{path}: {len(others[0])} labels do not fit the shape {signal.shape}; save one label a trial"
-        )
-    counts = {len(names) for names in name_lists if names != labels}
-    # Trials, channels, samples: as MNE, MATLAB toolboxes, EEGLAB and Keras order them, then the rest.
-    orders: list[tuple[int, ...]] = [(0, 1, 2), (2, 1, 0), (2, 0, 1), (0, 2, 1), (1, 2, 0), (1, 0, 2)]
-    shape = signal.shape
-    orders = [order for order in orders if labels is None or shape[order[0]] == len(labels)]
-    orders = [order for order in orders if shape[order[1]] in counts] or orders
-    order = min(orders, key=lambda order: (-shape[order[2]], shape[order[1]]))
-    if shape[order[0]] == shape[order[2]]:
-        raise InputError(
-            f"{path}: in shape {shape}, trials cannot be told from samples; save one trial fewer"
-        )
-    if labels is None:
-        return signal.transpose(order), [None] * shape[order[0]]
-    return signal.transpose(order), [None if label in ("", "nan") else label for label in labels]

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from bandwatch.recordings.formats.time_columns import Column, past_midnight
+from bandwatch.recordings.formats.time_columns import past_midnight
 from bandwatch.recordings.names import keyword
 from bandwatch.recordings.request import NoSignalError
+from bandwatch.recordings.text.columns import Column
 
 Described = tuple[list[str], list[Column], set[int]]
 
@@ -20,12 +21,10 @@ def describe(path: Path, preamble: str, headings: list[str], columns: list[Colum
     words = [keyword(heading) for heading in headings]
     if not any(headings) and _has_femto_clock(columns):
         return _femto(path, columns)
-    if "OpenBCI" in preamble and not any(map(_OPENBCI_EXG.fullmatch, words)):
-        return _eeg_among_others(_openbci_headings(preamble, columns), columns, _OPENBCI_EXG)
-    if not any(headings) and len(columns) >= 8 and _has_packet_counter(columns[0]):
-        return _eeg_among_others(_openbci_headings(preamble, columns), columns, _OPENBCI_EXG)
     if any(map(_OPENBCI_EXG.fullmatch, words)):
         return _eeg_among_others(headings, columns, _OPENBCI_EXG)
+    if not any(headings) and ("openbci" in preamble.lower() or _has_packet_counter(columns)):
+        return _eeg_among_others(_openbci_headings(preamble, columns), columns, _OPENBCI_EXG)
     if sum(bool(_MUSE_EEG.fullmatch(word)) for word in words) == 4 and _looks_like_muse(words):
         return _muse(headings, columns)
     return headings, columns, set()
@@ -40,10 +39,11 @@ def _eeg_among_others(headings: list[str], columns: list[Column], eeg: re.Patter
     )
 
 
-def _has_packet_counter(column: Column) -> bool:
-    if column.dtype.kind != "f" or column.max() != 255:
+def _has_packet_counter(columns: list[Column]) -> bool:
+    if len(columns) < 8 or columns[0].dtype.kind != "f" or columns[0].max() != 255:
         return False
-    return bool(np.mean(np.diff(column) % 256 == 1) > 0.9 and np.any(np.diff(column) == -255))
+    steps = np.diff(columns[0])
+    return bool(np.any(steps == -255) and np.mean(steps % 256 == 1) > 0.9)
 
 
 def _openbci_headings(preamble: str, columns: list[Column]) -> list[str]:
@@ -51,7 +51,7 @@ def _openbci_headings(preamble: str, columns: list[Column]) -> list[str]:
     stamps = {
         place for place, column in enumerate(columns) if column.dtype.kind != "f" or np.all(column > 9e8)
     }
-    stated = re.search(r"Number of channels\s*=\s*(\d+)", preamble)
+    stated = re.search(r"Number of channels\s*=\s*(\d{1,3})", preamble, re.IGNORECASE)
     count = int(stated[1]) if stated else _exg_count(len(columns) - len(stamps) - 1)
     names = ["Sample Index", *(f"EXG Channel {number}" for number in range(count))]
     names += [f"Accel Channel {axis}" for axis in range(3)] + ["Other"] * len(columns)
@@ -83,7 +83,11 @@ def _muse(headings: list[str], columns: list[Column]) -> Described:
 
 def _has_femto_clock(columns: list[Column]) -> bool:
     """Hour, minute, second, and a fraction of it."""
-    if len(columns) not in (5, 6) or any(column.dtype.kind != "f" for column in columns):
+    if (
+        len(columns) not in (5, 6)
+        or len(columns[0]) < 2
+        or any(column.dtype.kind != "f" for column in columns)
+    ):
         return False
     limits = zip(columns, (24, 60, 61), strict=False)
     if not all(np.all((column >= 0) & (column < limit) & (column % 1 == 0)) for column, limit in limits):
@@ -92,7 +96,7 @@ def _has_femto_clock(columns: list[Column]) -> bool:
 
 
 def _femto(path: Path, columns: list[Column]) -> Described:
-    if len(columns) == 5:
+    if len(columns) == 5 and columns[3].max() < 10:  # tenths of a second, where vibration has microseconds
         raise NoSignalError(f"{path}: is a FEMTO temperature file; the vibration is in the acc_ files")
     seconds = past_midnight(3600 * columns[0] + 60 * columns[1] + columns[2] + 1e-6 * columns[3])
-    return ["time (s)", "ch1 (g)", "ch2 (g)"], [seconds, *columns[4:]], set()
+    return ["time (s)", "ch1 (g)", "ch2 (g)"][: len(columns) - 3], [seconds, *columns[4:]], set()

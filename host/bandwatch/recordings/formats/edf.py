@@ -16,12 +16,12 @@ from bandwatch.recordings import units
 from bandwatch.recordings.cutting import split_at_gaps
 from bandwatch.recordings.formats.edf_header import Header, Signal, field_text, read_header
 from bandwatch.recordings.loaders import changed
-from bandwatch.recordings.names import distinct
+from bandwatch.recordings.names import distinct, listed
 from bandwatch.recordings.recording import Event, Recording, Samples
 from bandwatch.recordings.request import Channel, NoSignalError, Request
 
 _CHUNK_BYTES = 4 << 20
-_ANNOTATION = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15(\d+(?:\.\d*)?))?\x14([^\x00]*)")
+_ANNOTATION = re.compile(rb"([+-]\d{1,10}(?:\.\d*)?)(?:\x15(\d{1,10}(?:\.\d*)?))?\x14([^\x00]*)")
 _TRIGGERS = re.compile(r"status|trigger|mk|(event )?marker", re.IGNORECASE)
 
 
@@ -34,6 +34,8 @@ def read_edf(path: Path, request: Request) -> list[Recording]:
         raise InputError(f"{path}: none of its channels has a range and a rate; export it again")
     if header.oddity:
         request.note(path, header.oddity)
+    if blank := [one.label for one in header.signals if one.is_filler and re.search(r"[^-.\d]", one.label)]:
+        request.note(path, f"left out channels without a range or samples: {listed(blank)}")
     signals = dict(zip(distinct(signal.label for signal in usable), usable, strict=True))
     offered = [
         Channel(name, signal.unit, signal.samples / header.record_s, bool(_TRIGGERS.fullmatch(name)))
@@ -121,9 +123,8 @@ class _Loader:
                 for row, name in enumerate(channels):
                     self._decode(chunk, self.signals[name], samples[row, done : done + count])
         skipped = first * per_record
-        return samples.reshape(len(channels), (last - first) * per_record)[
-            :, start - skipped : stop - skipped
-        ]
+        whole_records = samples.reshape(len(channels), (last - first) * per_record)
+        return whole_records[:, start - skipped : stop - skipped]
 
     def _decode(self, chunk: bytearray, signal: Signal, out: Samples) -> None:
         strides = (self.record_bytes, self.width)

@@ -35,7 +35,8 @@ class Signal:
 
     @property
     def is_filler(self) -> bool:
-        return self.gain == 0 or self.samples == 0 or re.fullmatch(r"[-.]+", self.label) is not None
+        unused = self.gain == 0 or self.samples == 0 or re.fullmatch(r"[-.]+", self.label) is not None
+        return unused and not self.holds_annotations
 
 
 @dataclass(frozen=True)

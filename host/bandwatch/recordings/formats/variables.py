@@ -1,7 +1,7 @@
 """The variables of a MATLAB or NumPy file as plain arrays, keyed by dotted name. Nothing is unpickled."""
 
 import math
-import struct
+import re
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,28 +11,43 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bandwatch.errors import InputError
-from bandwatch.recordings.limits import check_size
-from bandwatch.recordings.parsers import import_extra, unreadable
+from bandwatch.recordings.formats.matlab import read_matlab
+from bandwatch.recordings.limits import MAX_DEFLATION, check_claim, check_size
+from bandwatch.recordings.names import keyword, tidy
+from bandwatch.recordings.parsers import unreadable
 
 Variables = dict[str, NDArray[Any]]
-_MAX_DEPTH = 8
-_MAX_DEFLATION = 1100  # zlib packs no tighter
 
 
 def read_variables(path: Path) -> Variables:
-    with path.open("rb") as file:
-        magic = file.read(128)
     size = path.stat().st_size
     check_size(path, size)
-    with unreadable(path):
-        if magic.startswith(b"\x93NUMPY"):
-            with path.open("rb") as file:
-                return {"data": _npy(file, size, "data", path)}
-        if path.suffix.lower() != ".mat":
-            return _npz(path)
-        if magic.startswith((b"MATLAB 7.3", b"\x89HDF")):
-            return _hdf5(path)
-        return _mat(path, magic, size)
+    with path.open("rb") as file, unreadable(path):
+        if path.suffix.lower() == ".mat":
+            return dict(_flatten(read_matlab(path), ""))
+        if path.suffix.lower() == ".npy":
+            return {"data": _npy(file, size, "data", path)}
+        return _npz(path)
+
+
+def leaf(name: str) -> str:
+    """The last part of a dotted name, as a keyword."""
+    return keyword(name.rpartition(".")[2])
+
+
+def named(variables: Variables, pattern: str, kinds: str) -> list[NDArray[Any]]:
+    """The variables whose `leaf` fits `pattern`, and whose NumPy kind is one of `kinds`."""
+    return [
+        value
+        for name, value in variables.items()
+        if value.dtype.kind in kinds and re.fullmatch(pattern, leaf(name))
+    ]
+
+
+def texts(array: NDArray[Any]) -> list[str]:
+    if array.dtype.kind in "biuf":
+        return [f"{float(value):.15g}" for value in array.ravel()]
+    return [tidy(text.decode("latin-1") if isinstance(text, bytes) else str(text)) for text in array.ravel()]
 
 
 def _npz(path: Path) -> Variables:
@@ -41,7 +56,7 @@ def _npz(path: Path) -> Variables:
         check_size(path, sum(member.file_size for member in members))
         variables = {}
         for member in members:
-            size = min(member.file_size, member.compress_size * _MAX_DEFLATION)
+            size = min(member.file_size, member.compress_size * MAX_DEFLATION)
             with archive.open(member) as file:
                 variables[member.filename[:-4]] = _npy(file, size, member.filename[:-4], path)
     return variables
@@ -55,35 +70,9 @@ def _npy(file: IO[bytes], size: int, name: str, path: Path) -> NDArray[Any]:
         raise InputError(
             f"{path}: {name} holds pickled objects, which are never loaded; save it as numbers or text"
         )
-    _check_claim(path, name, math.prod(shape) * max(dtype.itemsize, 1), size)
+    check_claim(path, name, math.prod(shape) * max(dtype.itemsize, 1), size)
     file.seek(0)
     return layout.read_array(file, allow_pickle=False)
-
-
-def _check_claim(path: Path, name: str, claimed: int, room: int) -> None:
-    if claimed > room:
-        raise InputError(f"{path}: {name} claims more data than the file holds; copy or save it again")
-    check_size(path, claimed)
-
-
-def _mat(path: Path, magic: bytes, size: int) -> Variables:
-    from scipy.io import loadmat, whosmat
-
-    if magic[126:128] == b"IM":
-        _check_elements(path, size)
-    for name, shape, _ in whosmat(path):
-        _check_claim(path, name, math.prod(shape), size * _MAX_DEFLATION)
-    top = {name: value for name, value in loadmat(path, simplify_cells=True).items() if name[:2] != "__"}
-    return dict(_flatten(top, ""))
-
-
-def _check_elements(path: Path, size: int) -> None:
-    with path.open("rb") as file:
-        at = 128
-        while at + 8 <= size:
-            file.seek(at)
-            at += 8 + struct.unpack("<II", file.read(8))[1]
-    _check_claim(path, "a variable", at, size + 7)
 
 
 def _flatten(value: Any, name: str) -> Iterator[tuple[str, NDArray[Any]]]:
@@ -105,33 +94,3 @@ def _flatten(value: Any, name: str) -> Iterator[tuple[str, NDArray[Any]]]:
     array = np.asarray(value)
     if array.dtype.kind in "biufUS":
         yield name, array
-
-
-def _hdf5(path: Path) -> Variables:
-    h5py = import_extra("h5py", path, "MATLAB 7.3")
-    total = 0
-
-    def value(node: Any, depth: int) -> Any:
-        nonlocal total
-        if depth > _MAX_DEPTH:
-            return None
-        if isinstance(node, h5py.Group):
-            # Links may lead to other files.
-            own = [key for key in node if isinstance(node.get(key, getlink=True), h5py.HardLink)]
-            return {key: value(node[key], depth + 1) for key in own if not key.startswith("#")}
-        if node.attrs.get("MATLAB_empty") or node.external or node.is_virtual:
-            return None
-        _check_claim(path, node.name, node.nbytes, (node.id.get_storage_size() + 64) * _MAX_DEFLATION)
-        total += node.nbytes + 4096  # the surcharge bounds references that loop
-        check_size(path, total)
-        array = np.asarray(node[()]).T
-        if h5py.check_ref_dtype(node.dtype):
-            return [value(node.file[reference], depth + 1) for reference in array.ravel()]
-        if node.attrs.get("MATLAB_class") in (b"char", "char"):
-            array = np.array(
-                [row.astype("<u2").tobytes().decode("utf-16-le") for row in np.atleast_2d(array)]
-            )
-        return array.squeeze()
-
-    with h5py.File(path, "r") as file:
-        return dict(_flatten(value(file, 0), ""))

@@ -84,7 +84,6 @@ class _Loader:
             samples = picked.view(f"<f{self.width}")[..., 0].astype(np.float64)
             return np.where(np.isfinite(samples), samples, np.nan)
         words = np.zeros((*picked.shape[:2], 4), np.uint8)
-        words[..., 4 - self.width :] = (
-            picked if self.width > 1 else picked ^ 0x80
-        )  # 8-bit samples are unsigned
+        # Only 8-bit samples are unsigned.
+        words[..., 4 - self.width :] = picked if self.width > 1 else picked ^ 0x80
         return words.view("<i4")[..., 0] / 2.0**31

@@ -9,9 +9,12 @@ from pathlib import Path
 from bandwatch.errors import InputError
 from bandwatch.recordings.timing import seconds_of
 
-MISSING = frozenset({"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "?", "-", "--", "inf", "-inf"})
+_SHEET_ERRORS = ("#n/a", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!", "#nv", "#wert!")
+_MISSING = {"", "nan", "-nan", "na", "n/a", "null", "none", "?", "-", "--", "inf", "-inf", *_SHEET_ERRORS}
 COMMENT = ("#", "%", "//")
-IGNORED_LINE = re.compile(r'^(?:[ \t,;|"]*|[ \t]*(?:#(?!N/A)|%|//).*)(?:\n|\Z)', re.MULTILINE)
+COMMENT_LINE = rf"[ \t]*(?!(?i:{'|'.join(map(re.escape, _SHEET_ERRORS))}))(?:{'|'.join(COMMENT)}).*"
+BLANK_LINE = r'(?!""(?:\n|\Z))[ \t,;|"]*'  # a lone "" is how CSV writers spell one missing cell
+IGNORED_LINE = re.compile(rf"(?:{BLANK_LINE}|{COMMENT_LINE})$")
 SEPARATORS = ("\t", ";", "|", ",", " ")
 
 _NUMBER = re.compile(r"[+-]?(\d[\d.,' \u2019]*|[.,]\d+)([eE][+-]?\d+)?")
@@ -20,6 +23,7 @@ _DATE = re.compile(r"(\d{1,4})([-/.])(\d\d?)\2(\d{2,4}|\d)(?:,?[ T_]+(.+))?")
 _NAMED_MONTH = re.compile(
     r"(?=.*\d{2}).*\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b.*\d.*", re.I
 )
+_LONGEST_TIME = 48
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{group}' \u2019]\d{{3}})+(\{mark}\d*)?")
     for mark, group in (".,", ",.")
@@ -54,7 +58,7 @@ def split_rows(text: str, separator: str, first: int) -> Iterator[tuple[int, lis
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in MISSING
+    return cell.lower() in _MISSING
 
 
 def is_number(cell: str) -> bool:
@@ -62,7 +66,7 @@ def is_number(cell: str) -> bool:
 
 
 def is_date(cell: str) -> bool:
-    return bool(_DATE.fullmatch(cell) or (len(cell) < 48 and _NAMED_MONTH.fullmatch(cell)))
+    return bool(_DATE.fullmatch(cell) or (len(cell) <= _LONGEST_TIME and _NAMED_MONTH.fullmatch(cell)))
 
 
 def is_value(cell: str) -> bool:
@@ -85,15 +89,18 @@ def number(cell: str, decimal: str) -> float | None:
 
 def decimal_mark(cells: Iterable[str], separator: str, path: Path) -> str:
     """Point or comma, whichever reads all the numbers among `cells`."""
-    marked = [cell for cell in cells if ("," in cell or "." in cell) and is_number(cell)]
+    numbers = list(filter(is_number, cells))
+    marked = [cell for cell in numbers if "," in cell or "." in cell]
     failures = {mark: sum(number(cell, mark) is None for cell in marked) for mark in ".,"}
     if failures["."] != failures[","]:
         return min(failures, key=lambda mark: failures[mark])
     commas = [cell for cell in marked if "," in cell]
-    if commas and not failures["."] and separator != ";":
+    # Semicolons come with decimal commas, so among whole numbers a point may well group thousands.
+    doubtful = commas if separator != ";" else marked if not commas and marked != numbers else []
+    if doubtful and not failures["."]:
         raise InputError(
-            f"{path}: the comma in {commas[0]} could mark decimals or thousands; "
-            "save numbers with a decimal point and no grouping"
+            f"{path}: the mark in {doubtful[0]} could be for decimals or thousands; "
+            "save it with commas between cells, decimal points and no grouping"
         )
     return "," if commas and not failures[","] else "."
 
@@ -101,7 +108,7 @@ def decimal_mark(cells: Iterable[str], separator: str, path: Path) -> str:
 def clock(cell: str) -> float | None:
     """The seconds in `hh:mm:ss` or `mm:ss.s`."""
     found = _CLOCK.fullmatch(cell)
-    if not found:
+    if not found or len(cell) > _LONGEST_TIME:
         return None
     hours, minutes, seconds = int(found[1] or 0), int(found[2]), float(found[3].replace(",", "."))
     if found[4]:

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 import zipfile
 from datetime import timedelta
 from pathlib import Path
@@ -18,6 +19,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PLAIN = {"\ufeff": "", "\u200b": "", "\u2212": "-", "\xa0": " ", "\u202f": " "}
+_PLAIN |= {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789+-."}  # full-width forms
+_ODD = re.compile(f"[{''.join(_PLAIN)}]")
+_ODD_BYTE = re.compile("[\udc80-\udcff]")
 
 
 def read_text(path: Path, most: int = -1) -> str:
@@ -35,8 +40,7 @@ def read_text(path: Path, most: int = -1) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
-        for odd, plain in (("\ufeff", ""), ("\u200b", ""), ("\u2212", "-"), ("\xa0", " "), ("\u202f", " ")):
-            text = text.replace(odd, plain)
+        text = _ODD.sub(lambda odd: _PLAIN[odd[0]], text)
     return text
 
 
@@ -56,18 +60,26 @@ def _decode(raw: bytes, path: Path, whole: bool) -> str:
     except UnicodeDecodeError:
         if whole and b"\0" not in raw[:4096]:
             notify(f"{path}: not UTF-8, so read as Windows-1252; save it as UTF-8 if names look wrong")
-        return raw.decode("cp1252", "replace")
+        # Byte by byte, since an edit in another program can leave both encodings in one file.
+        return _ODD_BYTE.sub(
+            lambda odd: bytes([ord(odd[0]) & 0xFF]).decode("cp1252", "replace"),
+            raw.decode(errors="surrogateescape"),
+        )
 
 
 def _workbook(path: Path) -> str:
     import openpyxl
 
-    sheets = []
+    sheets, width = [], 0
     with unreadable(path), path.open("rb") as file:
         check_size(path, sum(part.file_size for part in zipfile.ZipFile(file).infolist()), MAX_LIST_BYTES)
         for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
             sheet.reset_dimensions()  # the stated ones can be wrong
-            rows = [list(map(_cell, row)) for row in sheet.iter_rows(values_only=True)]
+            rows: list[list[str]] = []
+            for row in sheet.iter_rows(values_only=True):
+                width = max(width, len(row))
+                check_size(path, 8 * width * len(rows), MAX_LIST_BYTES)  # far cells cost the file nothing
+                rows.append(list(map(_cell, row)))
             if sheet.sheet_state == "visible" and any(map(any, rows)):
                 sheets.append((sheet.title, rows))
     # A sheet of notes, which may well come first, has fewer columns than the table.
@@ -75,7 +87,6 @@ def _workbook(path: Path) -> str:
     if len(sheets) > 1:
         notify(f"{path}: of {len(sheets)} sheets, only {title} is read")
     width = max(map(len, rows), default=0)
-    check_size(path, width * len(rows), MAX_LIST_BYTES)
     text = io.StringIO()
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
         row + [""] * (width - len(row)) for row in rows
