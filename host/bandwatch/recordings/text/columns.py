@@ -17,7 +17,7 @@ from bandwatch.recordings.text.layout import Layout
 Column = NDArray[Any]
 
 # Starting at a line end makes these searches several times faster than `^` would.
-_IGNORED_LINES = re.compile(rf"\n(?:{cells.BLANK_LINE}|{cells.COMMENT_LINE})(?=\n|\Z)")
+_IGNORED_LINES = re.compile(rf"\n(?![-0-9])(?:{cells.BLANK_LINE}|{cells.COMMENT_LINE})(?=\n|\Z)")
 _BLANK_LINES = re.compile(rf"\n{cells.BLANK_LINE}(?=\n)")
 _SAMPLED_CELLS = 64
 
@@ -45,12 +45,16 @@ def read_columns(text: str, layout: Layout, path: Path) -> tuple[list[Column], b
     if beyond.count() or not isinstance(frame.index, pd.RangeIndex):
         raise _ragged(text, layout, path)
     parsed = [
-        column.to_numpy(float)
+        _finite(column.to_numpy(float))
         if column.dtype.kind in "iuf"
         else _numbers(column.fillna("").astype(str).str.strip().to_numpy(object), text, layout, path)
         for column in columns
     ]
     return parsed, bool(ignored and _BLANK_LINES.search(body.rstrip(' \t\n,;|"')))
+
+
+def _finite(numbers: Column) -> Column:
+    return np.where(np.isinf(numbers), np.nan, numbers)
 
 
 def _numbers(column: Column, text: str, layout: Layout, path: Path) -> Column:
@@ -68,7 +72,7 @@ def _numbers(column: Column, text: str, layout: Layout, path: Path) -> Column:
     if None in values:
         values = min(values, next(readings), key=lambda reading: reading.count(None))
     if None not in values:
-        return np.array(values)
+        return _finite(np.array(values))
     if values.count(None) >= sum(value is not None and not np.isnan(value) for value in values):
         return column
     wrong = values.index(None)
