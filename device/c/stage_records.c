@@ -8,7 +8,7 @@
 #define TAP_COUNT 8 /* of 31: every second one is zero, and the halves mirror each other */
 #define TAP_BITS 14
 #define REACH (2 * TAP_COUNT - 1)
-#define HISTORY 32
+#define BATCH 64 /* samples: a few short loops over a batch suit a Cortex-M0's eight registers */
 #define LIMIT 16383
 
 enum { SIZE, ORDER, DELAY, SHIFT, OFFSET_BITS, POINTS, STRIDE, STRIDE_BITS, LOG_UNIT, STOPPED_BELOW, TAPS };
@@ -22,10 +22,8 @@ typedef struct {
     uint64_t power, envelope_sum;
     int32_t at;                      /* samples so far */
     int32_t offset, rest, pace_bits; /* the offset moves by 2^-pace_bits of each sample; `rest` is the fraction */
-    int32_t phase;                   /* which of the DELAY interleaved sequences is next */
     int32_t summed, points;
-    int32_t head;
-    int16_t history[2 * HISTORY]; /* held twice, so that the filter never wraps round */
+    uint16_t history[2 * REACH + BATCH]; /* the end of the last batch, then this one; each sample plus LIMIT */
 } progress;
 
 static int32_t first_pattern_at(const int32_t *p)
@@ -60,76 +58,121 @@ static bool plan(bw_node *node, const bw_stage *stage, int32_t count, bw_needs *
     }
     node->window_size = p[POINTS];
     needs->outputs = 2;
+    needs->scratch_bytes = 4 * BATCH;
     needs->state_bytes = 2 * p[POINTS] + 4 * bw_pattern_count(node) + (int32_t)sizeof(progress) +
                          entry_count(p) * (int32_t)sizeof(entry);
     return true;
 }
 
-static int32_t centre(const int32_t *p, progress *self, int32_t raw)
+static void clear_history(progress *self)
 {
-    /* The pace slows as a running mean's does, which settles the offset within a few samples. */
-    if (self->pace_bits < p[OFFSET_BITS] && (self->at + 1) >> self->pace_bits > 1) self->pace_bits++;
-    const int32_t away = (bw_clamp(raw, BW_RAW_MIN, BW_RAW_MAX) >> p[SHIFT]) - self->offset;
-    const int32_t rest = self->rest + away, move = rest >> self->pace_bits;
-    self->rest = rest - move * ((int32_t)1 << self->pace_bits);
-    self->offset += move;
-    return bw_clamp(away - move, -LIMIT, LIMIT);
+    for (int32_t i = 0; i < 2 * REACH; i++) self->history[i] = LIMIT;
 }
 
-/* That of REACH samples ago. */
-static int32_t squared_envelope(const int32_t *taps, progress *self, int32_t sample)
+static void centre(progress *self, const int32_t *raw, int32_t shift, uint16_t *out, const uint16_t *end)
 {
-    int16_t *x = self->history + self->head;
-    x[0] = x[HISTORY] = (int16_t)sample;
-    self->head = (self->head - 1) & (HISTORY - 1);
-    /* Written out, with x[0] the newest: a loop costs a Cortex-M0 a third more. */
-    const int32_t sum = taps[0] * (x[16] - x[14]) + taps[1] * (x[18] - x[12]) + taps[2] * (x[20] - x[10]) +
-                        taps[3] * (x[22] - x[8]) + taps[4] * (x[24] - x[6]) + taps[5] * (x[26] - x[4]) +
-                        taps[6] * (x[28] - x[2]) + taps[7] * (x[30] - x[0]);
-    const int32_t turned = bw_clamp((sum + (1 << (TAP_BITS - 1))) >> TAP_BITS, -LIMIT, LIMIT);
-    return x[REACH] * x[REACH] + turned * turned;
+    const int32_t pace_bits = self->pace_bits, mask = ((int32_t)1 << pace_bits) - 1;
+    int32_t offset = self->offset, rest = self->rest;
+    for (; out < end; out++) {
+        int32_t level = *raw++;
+        if (level >> 23 != level >> 31) level = level < 0 ? BW_RAW_MIN : BW_RAW_MAX;
+        level >>= shift;
+        rest += level - offset;
+        offset += rest >> pace_bits;
+        rest &= mask;
+        level += LIMIT - offset;
+        if ((uint32_t)level > 2 * LIMIT) level = level < 0 ? 0 : 2 * LIMIT;
+        *out = (uint16_t)level;
+    }
+    self->offset = offset;
+    self->rest = rest;
+}
+
+static uint64_t sum_of_squares(const uint16_t *x, const uint16_t *end)
+{
+    uint64_t sum = 0;
+    for (; x < end; x++) sum += (uint32_t)((*x - LIMIT) * (*x - LIMIT));
+    return sum;
+}
+
+/* Each value is that of REACH samples ago. x[0] is the oldest sample under the filter. */
+static void square_envelope(const int32_t *taps, const uint16_t *x, int32_t *out, const int32_t *end)
+{
+    for (; out < end; out++, x++) {
+        int32_t sum = 1 << (TAP_BITS - 1);
+        sum += taps[0] * (x[14] - x[16]) + taps[1] * (x[12] - x[18]);
+        sum += taps[2] * (x[10] - x[20]) + taps[3] * (x[8] - x[22]);
+        sum += taps[4] * (x[6] - x[24]) + taps[5] * (x[4] - x[26]);
+        sum += taps[6] * (x[2] - x[28]) + taps[7] * (x[0] - x[30]);
+        const int32_t turned = bw_clamp(sum >> TAP_BITS, -LIMIT, LIMIT), straight = x[REACH] - LIMIT;
+        *out = straight * straight + turned * turned;
+    }
 }
 
 /* The pattern's place among all, in dictionary order of their ranks. Of equal values the earlier ranks lower. */
 static int32_t next_pattern(entry *held, int32_t order, int32_t value)
 {
-    int32_t code = held->smaller + (value < held->value);
+    int32_t code = held->smaller + (int32_t)((uint32_t)(value - held->value) >> 31);
     for (int32_t radix = order - 1; radix > 1; radix--, held++) {
-        held->value = held[1].value;
-        held->smaller = held[1].smaller + (value < held->value);
-        code = code * radix + held->smaller;
+        const int32_t next = held[1].value, smaller = held[1].smaller + (int32_t)((uint32_t)(value - next) >> 31);
+        held->value = next;
+        held->smaller = smaller;
+        code = code * radix + smaller;
     }
     held->value = value;
     held->smaller = 0;
     return code;
 }
 
-static void decimate(const int32_t *p, progress *self, int16_t *envelope, int32_t value)
+/* Uses up `values`. */
+static void count_patterns(const int32_t *p, progress *self, int32_t *patterns, int32_t *values, int32_t count)
 {
-    self->envelope_sum += (uint32_t)value;
-    if (++self->summed < p[STRIDE]) return;
-    envelope[self->points++] = (int16_t)bw_root((int32_t)(self->envelope_sum >> p[STRIDE_BITS]));
-    self->envelope_sum = 0;
-    self->summed = 0;
+    const int32_t order = p[ORDER], delay = p[DELAY];
+    for (int32_t start = 0; start < delay && start < count; start++) {
+        entry *const held = (entry *)(self + 1) + (self->at + start) % delay * (order - 1);
+        for (int32_t i = start; i < count; i += delay) values[i] = next_pattern(held, order, values[i]);
+    }
+    for (int32_t i = bw_clamp(first_pattern_at(p) - self->at, 0, count); i < count; i++) patterns[values[i]]++;
 }
 
-static void take(const int32_t *p, progress *self, int32_t *patterns, int16_t *envelope, const int32_t *raw,
-                 int32_t end)
+static void decimate(const int32_t *p, progress *self, int16_t *envelope, const int32_t *values, int32_t count)
 {
-    const int32_t first = first_pattern_at(p);
-    for (; self->at < end; self->at++) {
-        const int32_t sample = centre(p, self, *raw++);
-        self->power += (uint32_t)(sample * sample);
-        if (!(p[ORDER] | p[POINTS])) continue;
-
-        const int32_t value = squared_envelope(p + TAPS, self, sample);
-        if (p[ORDER]) {
-            const int32_t code = next_pattern((entry *)(self + 1) + self->phase * (p[ORDER] - 1), p[ORDER], value);
-            if (self->at >= first) patterns[code]++;
-            if (++self->phase == p[DELAY]) self->phase = 0;
+    while (count && self->points < p[POINTS]) {
+        const int32_t step = bw_clamp(p[STRIDE] - self->summed, 1, count);
+        uint64_t sum = self->envelope_sum;
+        for (const int32_t *end = values + step; values < end; values++) sum += (uint32_t)*values;
+        count -= step;
+        self->summed += step;
+        if (self->summed == p[STRIDE]) {
+            envelope[self->points++] = (int16_t)bw_root((int32_t)(sum >> p[STRIDE_BITS]));
+            self->summed = 0;
         }
-        if (self->points < p[POINTS]) decimate(p, self, envelope, value);
+        self->envelope_sum = self->summed ? sum : 0;
     }
+}
+
+/* Take up to `count` samples, as far as the batch and the offset's pace last, and return how many. */
+static int32_t take(bw_node *node, progress *self, const int32_t *raw, int32_t count)
+{
+    const int32_t *p = node->stages[0].parameters, place = self->at & (BATCH - 1);
+    uint16_t *const oldest = self->history + place, *const fresh = oldest + 2 * REACH;
+    int32_t *const values = (int32_t *)node->scratch;
+
+    /* The pace slows as a running mean's does, which settles the offset within a few samples. */
+    if (self->pace_bits < p[OFFSET_BITS] && self->at + 1 == (int32_t)2 << self->pace_bits) self->pace_bits++;
+    if (self->pace_bits < p[OFFSET_BITS]) count = bw_clamp(((int32_t)2 << self->pace_bits) - 1 - self->at, 1, count);
+    count = bw_clamp(BATCH - place, 1, count);
+
+    centre(self, raw, p[SHIFT], fresh, fresh + count);
+    self->power += sum_of_squares(fresh, fresh + count);
+    if (p[ORDER] || self->points < p[POINTS]) {
+        square_envelope(p + TAPS, oldest, values, values + count);
+        decimate(p, self, (int16_t *)node->stages[0].state, values, count);
+        if (p[ORDER]) count_patterns(p, self, bw_patterns(node), values, count);
+    }
+    if (place + count == BATCH) memcpy(self->history, self->history + BATCH, 2 * REACH * sizeof *oldest);
+    self->at += count;
+    return count;
 }
 
 static size_t feed(bw_node *node, const bw_stage *stage, const int32_t *frames, size_t count)
@@ -139,9 +182,10 @@ static size_t feed(bw_node *node, const bw_stage *stage, const int32_t *frames, 
     progress *self = (progress *)(patterns + bw_pattern_count(node));
     /* Stale entries have left by the first pattern that counts. */
     if (self->at == p[SIZE]) memset(patterns, 0, (size_t)((char *)(self + 1) - (char *)patterns));
+    if (self->at == 0) clear_history(self);
 
     const size_t left = (size_t)(p[SIZE] - self->at), taken = count < left ? count : left;
-    take(p, self, patterns, (int16_t *)stage->state, frames, self->at + (int32_t)taken);
+    for (int32_t done = 0; done < (int32_t)taken;) done += take(node, self, frames + done, (int32_t)taken - done);
     node->ready = taken == left;
     if (node->ready) {
         stage->out[1] = bw_saturate(bw_log2(self->power) + p[LOG_UNIT]);

@@ -18,6 +18,7 @@ _MOST_SAMPLES = 2**21
 _TURNS = 48  # of the shaft in one stretch: finer lines would smear as the speed wanders
 _CLEAR_SIGMAS = 4.0
 _LEAST_RATIO = 2.0  # a long recording makes even trifling lines significant
+_FAINT_DB = 10.0  # rollers that pass through the load zone draw faint lines in a sound bearing too
 _LEAD_DB = 3.0  # over every other fault
 _LOCKED = 0.002  # closer than this to a whole order, a line turns with the shaft, which a bearing's does not
 
@@ -100,8 +101,9 @@ class _Judge:
 
     def weigh(self, line: Line) -> Evidence:
         rate, height = self._spectrum.strongest_comb(line.hertz)
-        clear = self._is_borne_out(line.fault, rate) and not self._is_a_harmonic(line, rate)
-        return Evidence(line.hertz, rate, float(10 * np.log10(height)), clear)
+        decibels = float(10 * np.log10(height))
+        stands = decibels >= _FAINT_DB and self._is_borne_out(line.fault, rate)
+        return Evidence(line.hertz, rate, decibels, stands and not self._is_a_harmonic(line, rate))
 
     def _stand(self, hertz: ArrayLike) -> NDArray[np.bool_]:
         return self._spectrum.at(hertz) > self._level
