@@ -1,0 +1,228 @@
+"""Training a detector or a predictor on one subject's continuous recordings."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bandwatch.core.stages.alarm import Alarm
+from bandwatch.core.stages.kalman import Kalman
+from bandwatch.errors import InputError, notify
+from bandwatch.model import Model
+from bandwatch.progress import track
+from bandwatch.recordings import Recording
+from bandwatch.scoring.classes import Floats, Labels
+from bandwatch.scoring.folds import blocks
+from bandwatch.scoring.intervals import SIGNIFICANCE
+from bandwatch.scoring.spans import common, inside
+from bandwatch.scoring.timeline import Timeline, annotated
+from bandwatch.tasks import events
+from bandwatch.tasks.alarm_fitting import LOWEST, AlarmFit, fit_alarm
+from bandwatch.tasks.measuring import Measured, Measurer, alike, long_enough, window_size
+from bandwatch.tasks.options import DetectOptions, PredictOptions
+from bandwatch.tasks.sampling import balanced_sample
+from bandwatch.tasks.search import INNER_FOLDS, Search, Size, TooFewExamples
+
+_OUTER_FOLDS = 12
+_WINDOW_S = {"detect": 2.0, "predict": 4.0}
+# A predictor's shortest outlasts the Kalman filter's start after a gap.
+_PERSISTENCES_S = {"detect": (2, 3, 5, 8), "predict": (120, 300)}
+_CLASSES = {"detect": ("background", "seizure"), "predict": ("interictal", "preictal")}
+# When a predictor is good enough: Zhang 2017, 5.2.
+_LEAST_SENSITIVITY, _MOST_FALSE_ALARMS_AN_HOUR = 0.8, 0.125
+
+
+class _Step(NamedTuple):
+    name: str
+    most: Size
+    classifier: str
+
+
+class ContinuousTrainer:
+    """Time is cut into segments, one for each seizure, and every fold is made of whole segments."""
+
+    def __init__(self, recordings: Sequence[Recording], options: DetectOptions) -> None:
+        self._task = "predict" if isinstance(options, PredictOptions) else "detect"
+        self.options = options
+        recordings = alike(annotated(recordings))
+        fs, longest = recordings[0].fs, max(recording.length for recording in recordings)
+        size = window_size(fs, options.window or _WINDOW_S[self._task], longest, recordings[0].name)
+        self._timeline = Timeline(long_enough(recordings, size))
+        self._rules = events.rules_for(self._timeline, options)
+        self._check_seizures()
+        self._measurer = Measurer(self._timeline.recordings, size, size // 2, options)
+        self._window_s, self._hop_s = size / fs, size / 2 / fs
+        self._smoothing = [Kalman.over(max(options.smooth / self._hop_s, 1))] if options.smooth else []
+        extents = self._rules.extents
+        cuts = np.minimum((extents[:-1, 1] + extents[1:, 0]) / 2, extents[1:, 0])
+        self._edges = np.r_[-np.inf, cuts, np.inf]
+        self._smoothed: tuple[Measured, NDArray[np.int16]] | None = None
+
+    def train(self) -> Model:
+        """The model of all the recordings, with its scores by both schemes."""
+        scores = self.cross_validate()
+        scores["forward"] = self._validate_forward()
+        model = self._fit(np.array([[-np.inf, np.inf]]), summarise=True)
+        training = dict(model.training)
+        if steps := training.pop("escalation", None):
+            holds = _is_enough(scores["sensitivity"], scores["false_alarms_per_hour"]) and steps[-1]["enough"]
+            scores["escalation"] = steps
+            scores["enough"] = steps[-1]["step"] if holds and scores["p_value"] < SIGNIFICANCE else None
+        return replace(model, training={"options": asdict(self.options), "scores": scores, **training})
+
+    def cross_validate(self) -> dict[str, Any]:
+        """Leave one seizure out, with its share of the background."""
+        guard = self._window_s + 3 * self.options.smooth  # training windows remember this much of the past
+        folds = self._folds()
+        outcomes = [
+            self._test(
+                self._fit(np.array([[-np.inf, start - self._window_s], [end + guard, np.inf]])), start, end
+            )
+            for start, end in track(folds, "Cross-validating")
+        ]
+        whole = len(folds) == len(self._rules.targets)
+        keys = ("seizures", "found", "false_alarms", "hours", "auc")
+        by_fold = [events.score(self._rules, [each]) for each in outcomes]
+        return {
+            "scheme": "one seizure left out" if whole else f"{len(folds)} folds of whole seizures",
+            **events.score(self._rules, outcomes),
+            "folds": [{key: scores[key] for key in keys} for scores in by_fold],
+        }
+
+    def _validate_forward(self) -> dict[str, Any] | None:
+        """Train on the past alone. The first seizure, and any with too little before it, goes unscored."""
+        outcomes = []
+        for start, end in track(self._folds()[1:], "Validating forward in time"):
+            try:
+                outcomes.append(
+                    self._test(self._fit(np.array([[-np.inf, start - self._window_s]])), start, end)
+                )
+            except TooFewExamples:
+                continue
+        scores = events.score(self._rules, outcomes) if outcomes else {}
+        return {key: value for key, value in scores.items() if key != "roc"} or None
+
+    def _folds(self) -> list[tuple[float, float]]:
+        segments = range(len(self._rules.targets))
+        fold = blocks(segments, min(len(segments), self.options.folds or _OUTER_FOLDS))
+        edges = self._edges[np.flatnonzero(np.diff(fold, prepend=-1, append=-1))].tolist()
+        return list(zip(edges[:-1], edges[1:], strict=True))
+
+    def _test(self, model: Model, start: float, end: float) -> events.Outcome:
+        parts = [part for part in self._timeline.between(start, end) if part.length >= model.source.size]
+        starts = np.array([part.start for part in parts], float)
+        return events.outcome(
+            self._rules, model.run(parts), starts, common(self._timeline.recorded, [start, end])
+        )
+
+    def _fit(self, allowed: Floats, summarise: bool = False) -> Model:
+        measured = self._measurer.measure(lambda: self._windows(allowed))
+        if self._smoothed is None or self._smoothed[0] is not measured:
+            self._smoothed = measured, measured.through(self._smoothing, measured.result.restarts)
+        levels, result = self._smoothed[1], measured.result
+        middles = self._timeline.starts[result.record] + result.end_s - self._window_s / 2
+        labels, good = self._labels(middles, allowed), result["quality"] == 0
+        usable = np.flatnonzero((labels != events.UNLABELLED) & good.any(axis=1))
+        rows = usable[balanced_sample(labels[usable], self.options.seed)]
+        segment = np.searchsorted(self._edges, middles, "right") - 1
+        taught = np.unique(segment[rows][labels[rows] == 1])
+        inner = np.maximum(np.searchsorted(taught, segment, "right") - 1, 0)
+        inner = inner * min(len(taught), INNER_FOLDS) // max(len(taught), 1)
+        search = Search(
+            measured, levels[rows], good[rows], labels[rows], inner[rows], _CLASSES[self._task], self.options
+        )
+
+        tried = []
+        for step in self._steps(len(measured.signal.channels)):
+            size = search.best(step.most, step.classifier)
+            scores = np.full(len(levels), LOWEST, np.int16)
+            for fold in search.folds or [None]:
+                fit = search.fit(size, step.classifier, fold)
+                tested = inside(allowed, middles) & (measured.quality(measured.channels_of(fit.columns)) == 0)
+                tested &= (inner == fold) | (fold is None)
+                scores[tested] = fit.scores(measured.candidates.table(levels, fit.columns)[tested])[:, 0]
+            scores[result.restarts] = LOWEST
+            alarm = self._fit_alarm(scores, labels, segment, middles)
+            rate = alarm.false_alarms / float((labels == 0).sum() * self._hop_s / 3600)
+            enough = _is_enough(alarm.sensitivity, rate)
+            tried.append(
+                {
+                    "step": step.name,
+                    "sensitivity": alarm.sensitivity,
+                    "false_alarms_per_hour": rate,
+                    "enough": enough,
+                }
+            )
+            if enough:
+                break
+
+        signal, stages = search.stages(size, step.classifier, self._smoothing)
+        quiet = math.ceil(self.options.refractory / self._hop_s)
+        stages.append(Alarm(alarm.threshold, alarm.persistence, quiet, repeat=self._task == "predict"))
+        training = search.summary(size, step.classifier) if summarise else {}
+        training |= {"escalation": tried} if self._task == "predict" else {}
+        return Model(self._task, signal, tuple(stages), _CLASSES[self._task], training=training)
+
+    def _steps(self, channels: int) -> list[_Step]:
+        """What to try, in order. A predictor stops at the first that is enough (Zhang 2017, 5.2)."""
+        options, classifier = self.options, self.options.classifier or "svm"
+        electrodes = min(options.electrodes, channels)
+        name = "two electrodes" if electrodes == 2 else f"{electrodes} electrodes"
+        widest = _Step(name, Size(electrodes, options.max_features), classifier)
+        if self._task == "detect":
+            return [widest]
+        steps = [_Step("one feature", Size(1, 1), options.classifier or "threshold")]
+        steps += [_Step("one electrode", Size(1, options.max_features), classifier)] * (
+            options.max_features > 1
+        )
+        return steps + [widest] * (electrodes > 1)
+
+    def _fit_alarm(
+        self, scores: NDArray[np.int16], labels: Labels, segment: Labels, middles: Floats
+    ) -> AlarmFit:
+        stated = self.options.persistence
+        times = _PERSISTENCES_S[self._task] if stated is None else (stated,)
+        windows = {min(max(round(time / self._hop_s), 1), 32767) for time in times}
+        block = np.where(labels == 0, middles // self._rules.alarm_gap_s, -1).astype(np.intp)
+        return fit_alarm(scores, np.where(labels == 1, segment, -1), block, sorted(windows))
+
+    def _labels(self, middles: Floats, allowed: Floats) -> Labels:
+        return np.where(
+            inside(allowed, middles), events.label_windows(self._rules, middles), events.UNLABELLED
+        )
+
+    def _windows(self, allowed: Floats) -> Any:
+        record, starts = self._measurer.windows()
+        middles = self._timeline.starts[record] + starts / self._measurer.signal.fs + self._window_s / 2
+        labels = self._labels(middles, allowed)
+        kept = labels != events.UNLABELLED
+        return self._measurer.read_windows(record[kept], starts[kept], labels[kept])
+
+    def _check_seizures(self) -> None:
+        where, marked, usable = (
+            self._timeline.recordings[0].name,
+            len(self._timeline.seizures),
+            len(self._rules.targets),
+        )
+        if marked < 2:
+            raise InputError(
+                f"{where}: the annotations hold {marked} seizures, and one must be left out to score; "
+                "give at least 2, with labels such as `seizure` or `sz`"
+            )
+        if usable < 2:
+            raise InputError(
+                f"{where}: only {usable} of {marked} seizures have a recorded preictal period; "
+                "give more recordings, or shorten --horizon and --postictal"
+            )
+        if self._task == "detect" and (np.diff(self._rules.targets) > 0).sum() < 2:
+            raise InputError(f"{where}: the seizures have no durations; give them in a file with --events")
+        if usable < marked:
+            notify(f"{marked - usable} seizures follow another or a gap too closely to be predicted")
+
+
+def _is_enough(sensitivity: float | None, false_alarms_an_hour: float | None) -> bool:
+    rate = math.inf if false_alarms_an_hour is None else false_alarms_an_hour
+    return bool((sensitivity or 0) >= _LEAST_SENSITIVITY and rate <= _MOST_FALSE_ALARMS_AN_HOUR)

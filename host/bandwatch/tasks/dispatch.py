@@ -1,0 +1,44 @@
+"""One entry for each verb, whatever the task."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from bandwatch.core.stages.vote import Vote
+from bandwatch.errors import InputError
+from bandwatch.model import Model, Result
+from bandwatch.recordings import Recording
+from bandwatch.tasks import events, health, trials, wording
+from bandwatch.tasks.labelled import trainer_for
+
+TASKS = ("detect", "predict", "classify", "health")
+
+
+def train(task: str, recordings: Recording | Sequence[Recording], **options: Any) -> Model:
+    """Train a model. Its cross-validated scores are in `model.training["scores"]`.
+
+    `options` are those of `bandwatch train TASK`, with times in seconds.
+    """
+    check_task(task)
+    given = [recordings] if isinstance(recordings, Recording) else list(recordings)
+    return health.train(given, **options) if task == "health" else trainer_for(task, given, **options).train()
+
+
+def evaluate(model: Model, data: Recording | Sequence[Recording] | Result) -> dict[str, Any]:
+    """Score a model on labelled recordings, or on the result of running it on them."""
+    result = data if isinstance(data, Result) else model.run(data)
+    if model.task == "health":
+        return health.evaluate(model, result)
+    by_class = any(recording.label is not None for recording in result.recordings)
+    if model.task == "classify" or (by_class and any(isinstance(stage, Vote) for stage in model.stages)):
+        return trials.evaluate(model, result)
+    return events.evaluate(model, result)
+
+
+def verdict(model: Model, scores: dict[str, Any]) -> list[str]:
+    """The scores in plain words, the main finding first."""
+    return health.verdict(model, scores) if model.task == "health" else wording.verdict(model.task, scores)
+
+
+def check_task(task: str) -> None:
+    if task not in TASKS:
+        raise InputError(f"there is no task {task!r}; choose from {', '.join(TASKS)}")

@@ -1,0 +1,62 @@
+"""Detect, predict and classify: which trainer suits the recordings, and what their classes are."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any
+
+from bandwatch.errors import InputError, notify
+from bandwatch.recordings import Recording
+from bandwatch.recordings.events.szcore import is_seizure
+from bandwatch.recordings.names import listed, natural_key
+from bandwatch.tasks.continuous import ContinuousTrainer
+from bandwatch.tasks.options import DetectOptions, Options, PredictOptions
+from bandwatch.tasks.trials import TrialTrainer
+
+_OPTIONS = {"classify": Options, "detect": DetectOptions, "predict": PredictOptions}
+_PREICTAL = re.compile(r"pre[-_ ]?(ictal|seizure)", re.IGNORECASE)
+
+
+def trainer_for(
+    task: str, recordings: Sequence[Recording], classes: Sequence[str] | None = None, **options: Any
+) -> TrialTrainer | ContinuousTrainer:
+    """`classes` gives the order of the labels; for two, an alarm is for the second."""
+    if not recordings:
+        raise InputError("there are no recordings to train on; give some")
+    for name in sorted(options.keys() - {field.name for field in fields(_OPTIONS[task])}):
+        raise InputError(f"training to {task} has no option {name}; see `bandwatch train {task} --help`")
+    labelled = [recording for recording in recordings if recording.label is not None]
+    if not labelled and task != "classify":
+        settings: Any = _OPTIONS[task](**options)
+        return ContinuousTrainer(recordings, settings)
+    if not labelled:
+        marks = sorted({event.label for recording in recordings for event in recording.events or ()})
+        remedy = (
+            f"cut trials with --classes from {listed(marks)}" if marks else "give a folder of class folders"
+        )
+        raise InputError(f"{recordings[0].name}: the recordings have no classes; {remedy}")
+    if len(labelled) < len(recordings):
+        notify(f"left out {len(recordings) - len(labelled)} recordings that have no class")
+    general = {field.name: options.pop(field.name) for field in fields(Options) if field.name in options}
+    if options:
+        notify(f"ignored --{', --'.join(options)}: for continuous recordings only, and these are separate")
+    return TrialTrainer(task, labelled, _classes(task, labelled, classes or ()), Options(**general))
+
+
+def _classes(task: str, recordings: Sequence[Recording], order: Sequence[str]) -> list[str]:
+    present = sorted({recording.label or "" for recording in recordings}, key=natural_key)
+    classes = [name for name in order if name in present] + [name for name in present if name not in order]
+    where = recordings[0].path or recordings[0].name
+    if len(classes) < 2:
+        raise InputError(f"{where}: the data has only one class, {classes[0]}; add recordings of a second")
+    if task == "classify":
+        return classes
+    if len(classes) > 2:
+        raise InputError(
+            f"{where}: an alarm needs two classes, not {listed(classes)}; merge them as --classes A+B,C, "
+            "or use `train classify`"
+        )
+    wanted = [bool(is_seizure(name) if task == "detect" else _PREICTAL.search(name)) for name in classes]
+    if wanted[0] == wanted[1]:
+        notify(f"the alarm is for class {classes[1]}; for the other, name it last in --classes")
+    return classes[::-1] if wanted == [True, False] else classes

@@ -1,0 +1,91 @@
+"""Scores in plain words, the verdict first."""
+
+from typing import Any
+
+from bandwatch.scoring.intervals import SIGNIFICANCE
+
+Scores = dict[str, Any]
+
+
+def verdict(task: str, scores: Scores) -> list[str]:
+    return _of_events(task, scores) if "seizures" in scores else _of_classes(scores)
+
+
+def beats_chance(scores: Scores) -> bool:
+    return scores["p_value"] < SIGNIFICANCE
+
+
+def _opening(scores: Scores) -> str:
+    return "Better than chance" if beats_chance(scores) else "No better than chance"
+
+
+def _of_classes(scores: Scores) -> list[str]:
+    low, high = scores["accuracy_interval"]
+    lines = [
+        f"{_opening(scores)}: {scores['accuracy']:.1%} of {scores['recordings']} recordings right "
+        f"(95% interval {low:.1%} to {high:.1%}), where always naming the commonest class gets "
+        f"{scores['chance']:.1%}."
+    ]
+    if scores["auc"] is not None:
+        interval = scores.get("auc_interval")
+        lines.append(
+            f"AUC {scores['auc']:.3f}"
+            + (f" ({interval[0]:.3f} to {interval[1]:.3f})" if interval else "")
+            + "; chance is 0.5."
+        )
+    if scores.get("sensitivity") is not None and scores["specificity"] is not None:
+        lines.append(
+            f"Finds {scores['sensitivity']:.1%} of {scores['classes'][1]}, and passes "
+            f"{scores['specificity']:.1%} of {scores['classes'][0]}."
+        )
+    if scores["undecided"]:
+        lines.append(f"{scores['undecided']} recordings had no good window, and count as wrong.")
+    return lines + _scheme(scores)
+
+
+def _of_events(task: str, scores: Scores) -> list[str]:
+    if not scores["seizures"]:
+        return [f"No seizure to score, and {_false_alarms(scores)}."]
+    low, high = scores["sensitivity_interval"]
+    lines = [
+        f"{_opening(scores)}: {_counts(task, scores)}.",
+        f"Sensitivity {scores['sensitivity']:.0%} (95% interval {low:.0%} to {high:.0%}); as "
+        f"{'much warning' if task == 'predict' else 'many alarms'} at random would give {scores['chance']:.0%} "
+        f"(p = {scores['p_value']:.2g}).",
+    ]
+    if scores.get("latency_s") is not None:
+        lines.append(
+            f"The alarm comes {scores['latency_s']:.1f} s after onset (median). Event F1 {scores['f1']:.2f}."
+        )
+    if task == "predict":
+        lead = scores["warning_time_s"]
+        ahead = f"; seizures were predicted {lead / 60:.0f} minutes ahead (mean)" if lead else ""
+        lines.append(f"In warning {scores['time_in_warning']:.0%} of the time{ahead}.")
+    if "enough" in scores:
+        tried = ", ".join(step["step"] for step in scores["escalation"])
+        outcome = f"{scores['enough']} was enough" if scores["enough"] else "none was enough"
+        lines.append(
+            f"Tried {tried}: {outcome} to beat chance with 80% sensitivity and 0.125 false alarms an hour."
+        )
+    if scores.get("forward"):
+        lines.append(f"Trained on the past alone: {_counts(task, scores['forward'])}.")
+    return lines + _scheme(scores)
+
+
+def _counts(task: str, scores: Scores) -> str:
+    verb = "predicted" if task == "predict" else "found"
+    return f"{scores['found']} of {scores['seizures']} seizures {verb}, with {_false_alarms(scores)}"
+
+
+def _false_alarms(scores: Scores) -> str:
+    if scores["false_alarms_per_hour"] is None:
+        return "no time between seizures in which to count false alarms"
+    count, most = scores["false_alarms"], scores["false_alarms_per_hour_interval"][1]
+    return (
+        f"{count} false alarm{'' if count == 1 else 's'} in {scores['hours']:.3g} h "
+        f"({scores['false_alarms_per_hour']:.3g} an hour; at most {most:.3g})"
+    )
+
+
+def _scheme(scores: Scores) -> list[str]:
+    return [f"Scored by nested cross-validation, {scores['scheme']}."] if "scheme" in scores else []
