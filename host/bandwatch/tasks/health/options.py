@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from numbers import Integral
 
 from bandwatch.core.stages.records import LONGEST
+from bandwatch.core.stages.watch import MOST_LEARNED
 from bandwatch.errors import InputError
 from bandwatch.features.vibration_geometry import Bearing
 
@@ -12,7 +13,7 @@ METHODS = ("both", "osd", "rms", "ies")
 LEAST_HEALTHY = 5
 
 _RANGES = {
-    "healthy": (LEAST_HEALTHY, 10**9),
+    "healthy": (LEAST_HEALTHY, MOST_LEARNED),
     "order": (3, 6),
     "delay": (1, LONGEST),
     "persistence": (1, 32767),

@@ -54,8 +54,6 @@ def fit(recordings: Sequence[Recording], options: Options) -> tuple[Model, list[
             f"{records[0].name}: only {len(running)} healthy records show the machine running; "
             f"give at least {LEAST_HEALTHY}, or cut long files with a shorter --record-length"
         )
-    if count > MOST_LEARNED:
-        raise InputError(f"{count} healthy records are too many; give --healthy {MOST_LEARNED} or fewer")
 
     layout = lay_out(signal, front)
     names = [column.name for column in layout.columns[layout.roles["feature"]]]
@@ -84,6 +82,10 @@ def _cut(recordings: Sequence[Recording], options: Options) -> tuple[list[Record
     if (options.healthy or 0) > len(records) and not options.learn_on_node:
         raise InputError(
             f"{first.name}: the data holds {len(records)} records, not {options.healthy}; lower --healthy"
+        )
+    if (options.healthy or len(records)) > MOST_LEARNED:
+        raise InputError(
+            f"{first.name}: too many records to learn from; give --healthy {MOST_LEARNED} or fewer"
         )
     if all(record.length < size for record in records[: options.healthy]):
         raise InputError(f"{first.name}: the healthy records are too short; lower --record-length")
