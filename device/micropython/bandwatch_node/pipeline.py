@@ -81,6 +81,7 @@ def _stage_class(padded: bytes) -> "type[BaseStage]":
     if name.isalpha() and name.islower():
         try:
             return import_module("stage_" + name.decode()).Stage
-        except ImportError:
-            pass
+        except ImportError as error:
+            if "stage_" not in str(error):  # the stage is there, and one of its kernels is not
+                raise
     raise ModelError("uses a stage that this runtime lacks")

@@ -2,7 +2,7 @@
 
 import tomllib
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import msgspec
 
@@ -31,6 +31,7 @@ class Converter(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """The on-chip ADC: its full scale, the conversions a second that a callback manages, and its timer."""
 
     volts: Annotated[float, msgspec.Meta(gt=0, lt=100)] = 3.3
+    bits: Annotated[int, msgspec.Meta(ge=8, le=16)] = 12
     max_hz: _Count = 1000
     timer: int = -1
     tick_hz: _Count = 1000
@@ -46,6 +47,7 @@ class Profile(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     ram_bytes: _Count
     flash_bytes: _Count
     heap_bytes: _Count
+    sleep: tuple[Literal["light", "deep"], ...] = ()  # the kinds that save power and keep time
     pins: Pins = Pins()
     adc: Converter = Converter()
 

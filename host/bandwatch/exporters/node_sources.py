@@ -1,9 +1,12 @@
 """The source files of the MicroPython runtime, with the plain twin of each viper module."""
 
+import ast
+from collections.abc import Iterable, Iterator
+
 from bandwatch.files import shipped
 
 PACKAGE = "bandwatch_node"
-_VIPER_SUFFIX, _PLAIN_SUFFIX = "_viper.py", "_plain.py"
+VIPER_SUFFIX, PLAIN_SUFFIX = "_viper.py", "_plain.py"
 
 
 def node_sources() -> dict[str, str]:
@@ -11,8 +14,28 @@ def node_sources() -> dict[str, str]:
     sources = {}
     for path in sorted((shipped("device") / "micropython" / PACKAGE).glob("*.py")):
         text = sources[path.name] = path.read_text(encoding="utf-8")
-        if path.name.endswith(_VIPER_SUFFIX):
-            sources[path.name.replace(_VIPER_SUFFIX, _PLAIN_SUFFIX)] = text.replace(
-                "@micropython.viper\n", ""
-            )
+        if path.name.endswith(VIPER_SUFFIX):
+            sources[path.name.replace(VIPER_SUFFIX, PLAIN_SUFFIX)] = text.replace("@micropython.viper\n", "")
     return sources
+
+
+def needed_by(modules: Iterable[str], sources: dict[str, str]) -> dict[str, str]:
+    """The part of `sources` that holds these modules and all that they load."""
+    needed: dict[str, str] = {}
+    waiting = [f"{module}.py" for module in ("__init__", *modules)]
+    while waiting:
+        if (name := waiting.pop()) not in needed:
+            needed[name] = sources[name]
+            waiting += _loaded_by(sources[name])
+    return dict(sorted(needed.items()))
+
+
+def _loaded_by(source: str) -> Iterator[str]:
+    for node in ast.walk(ast.parse(source)):
+        match node:
+            case ast.ImportFrom(level=1, module=str(module)):
+                yield f"{module}.py"
+            case ast.ImportFrom(level=1):
+                yield from (f"{alias.name}.py" for alias in node.names)
+            case ast.Call(ast.Attribute(ast.Name("kernels"), "load"), [ast.Constant(str(kernel))]):
+                yield from (kernel + VIPER_SUFFIX, kernel + PLAIN_SUFFIX)

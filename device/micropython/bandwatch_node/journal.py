@@ -1,0 +1,86 @@
+"""Events: to the serial port, to the user's callback, and into a bounded log on flash."""
+
+import json
+import os
+
+from micropython import const
+
+from .clock import Clock
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+_HEADER = '{"format": "bandwatch-log", "version": 1}\n'
+_FILE_BYTES = const(8000)
+# A loose electrode must not wear the flash out, nor push the alarms from the log.
+_REPEAT_S = const(600)
+_RECURRING = ("bad signal", "lost", "error")
+_UNLOGGED = ("good signal", "class")
+
+
+class Journal:
+    """`paths` are the older and the newer half of the log."""
+
+    def __init__(self, home: str, clock: Clock) -> None:
+        self.paths = (home + "log.old", home + "log")
+        self.on_event: Callable[[dict[str, Any]], object] | None = None
+        self.boot = self.unwritten = 0
+        self.signal = "good"
+        self._clock = clock
+        self._logged_s: dict[str, int] = {}
+
+    def count_boots(self, woke: bool) -> None:
+        """Boots are numbered because a board has no calendar. Waking from deep sleep is not a boot."""
+        last = 0
+        for path in self.paths:
+            try:
+                with open(path, "rb") as file:
+                    for line in file:
+                        last = _boot_of(line) or last
+            except OSError:
+                pass
+        self.boot = last if woke else last + 1
+
+    def note_signal(self, signal: str) -> None:
+        """Report a change. `signal` is "good", or what is wrong."""
+        if signal != self.signal:
+            self.signal = signal
+            if signal == "good":
+                self.report("good signal")
+            else:
+                self.report("bad signal", reason=signal)
+
+    def report(self, kind: str, **event: "Any") -> None:
+        now = self._clock.seconds
+        event.update(event=kind, boot=self.boot, uptime_s=now)
+        line = json.dumps(event)
+        print("bandwatch:", line)
+        if kind not in _UNLOGGED and now - self._logged_s.get(kind, -_REPEAT_S) >= _REPEAT_S:
+            if kind in _RECURRING:
+                self._logged_s[kind] = now
+            self._append(line)
+        if self.on_event and kind != "error":
+            try:
+                self.on_event(event)
+            except Exception as error:
+                self.report("error", reason="on_event: " + repr(error))
+
+    def _append(self, line: str) -> None:
+        older, newer = self.paths
+        try:
+            with open(newer, "a") as file:
+                size = file.seek(0, 2)
+                file.write(("" if size else _HEADER) + line + "\n")
+            if size > _FILE_BYTES:
+                os.rename(newer, older)
+        except OSError:
+            self.unwritten += 1  # a full flash must not stop the alarms
+
+
+def _boot_of(line: bytes) -> int:
+    try:
+        return int(json.loads(line)["boot"])
+    except (ValueError, LookupError, TypeError):
+        return 0

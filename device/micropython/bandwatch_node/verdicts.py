@@ -1,0 +1,71 @@
+"""A window's values -> events, and the alarm pin."""
+
+from array import array
+
+from machine import Pin
+from micropython import const
+
+from .journal import Journal
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_HOLD_S = const(2)
+_QUALITIES = ("good", "flat", "clipped", "clipped", "stopped", "flat", "clipped", "clipped")
+_ABSENT = (0, 0)
+
+
+class Verdicts:
+    """The pin goes high at an alarm, and falls when the run that raised it ends, though not within 2 s."""
+
+    def __init__(self, about: "dict[str, Any]", pin: "int | str | None", journal: Journal) -> None:
+        roles = about["roles"]
+        self._alarms, self._runs = roles.get("alarm", _ABSENT), roles.get("run", _ABSENT)
+        self._scores, self._class = roles.get("score", _ABSENT), roles.get("class", _ABSENT)[0]
+        self._causes = about["values"][self._alarms[0] : self._alarms[1]]
+        self._classes, self._journal = about["classes"], journal
+        self._pin = None if pin is None else Pin(pin, Pin.OUT, value=0)
+        self._raised_s, self._running, self._leader = 0, False, -1
+        self.raised = False
+        self.windows = 0
+        self.trial_left = 0  # windows until a cued trial is decided
+
+    def judge(self, values: "array[int]", now_s: int) -> None:
+        self._journal.note_signal(_QUALITIES[values[0] & 7])
+        self._running = False
+        for i in range(len(self._causes)):
+            self._running = self._running or values[self._runs[0] + i] > 0
+            if values[self._alarms[0] + i]:
+                self._raise(now_s)
+                scores = list(values[self._scores[0] : self._scores[1]])
+                self._journal.report("alarm", cause=self._causes[i], scores=scores, window=self.windows)
+        if self._class and not self._causes:
+            self._classify(values[self._class], now_s)
+        self.windows = (self.windows + 1) & 0xFFFFFF
+
+    def relax(self, now_s: int) -> None:
+        if self.raised and not self._running and now_s - self._raised_s > _HOLD_S:
+            self.lower()
+
+    def lower(self) -> None:
+        self.raised = False
+        if self._pin:
+            self._pin.value(0)
+
+    def _raise(self, now_s: int) -> None:
+        self.raised, self._raised_s = True, now_s
+        if self._pin:
+            self._pin.value(1)
+
+    def _classify(self, leader: int, now_s: int) -> None:
+        label = None if leader < 0 else self._classes[leader] if leader < len(self._classes) else leader
+        if self.trial_left:
+            self.trial_left -= 1
+            if not self.trial_left:
+                if leader > 0:
+                    self._raise(now_s)
+                self._journal.report("decision", label=label)
+        elif leader != self._leader:
+            self._journal.report("class", label=label)
+        self._leader = leader

@@ -1,0 +1,103 @@
+"""The loops that touch every byte of the serial link, and every sample of a sensor."""
+
+import micropython
+from micropython import const
+
+_FLAG = const(0x7E)
+_ESCAPE = const(0x7D)
+_CONTROLS = const(0x243E)  # a bit for each of 01 to 05, 0A and 0D
+
+_LENGTH = const(0)
+_MASK = const(1)
+_CRC_LOW = const(1)
+_CRC_HIGH = const(2)
+
+_SENSOR_LOW = const(0)
+_SENSOR_HIGH = const(1)
+_MODEL_LOW = const(2)
+_MODEL_HIGH = const(3)
+_LEFT = const(4)
+_FACTOR = const(5)
+_RIGHT = const(6)
+
+
+@micropython.viper
+def unescape(frame: ptr8, wire: ptr8, state: ptr32, room: int, at: int, end: int) -> int:
+    """Add to `frame` up to a flag, and return where that is, or `end`. An overflow leaves room + 1."""
+    length = state[_LENGTH]
+    mask = state[_MASK]
+    while at < end:
+        byte = wire[at]
+        if byte == _FLAG:
+            break
+        at += 1
+        if byte == _ESCAPE:
+            mask = 0x20
+        else:
+            if length < room:
+                frame[length] = byte ^ mask
+            if length <= room:
+                length += 1
+            mask = 0
+    state[_LENGTH] = length
+    state[_MASK] = mask
+    return at
+
+
+@micropython.viper
+def escape(wire: ptr8, data: ptr8, state: ptr32, at: int, end: int):
+    """Add to `wire`, and to the CRC. In two halves, that never needs allocating."""
+    length = state[_LENGTH]
+    low = state[_CRC_LOW]
+    high = state[_CRC_HIGH]
+    while at < end:
+        byte = data[at]
+        low ^= byte
+        for _ in range(8):
+            carry = low & 1
+            low = ((low >> 1) | ((high & 1) << 15)) ^ (carry * 0x8320)
+            high = (high >> 1) ^ (carry * 0xEDB8)
+        control = (_CONTROLS >> byte) & 1 if byte < 16 else 0
+        if control or (byte >= _ESCAPE and byte <= _FLAG):
+            wire[length] = _ESCAPE
+            length += 1
+            byte ^= 0x20
+        wire[length] = byte
+        length += 1
+        at += 1
+    state[_LENGTH] = length
+    state[_CRC_LOW] = low
+    state[_CRC_HIGH] = high
+
+
+@micropython.viper
+def widen(frames: ptr32, data: ptr8, width: int, at: int, count: int):
+    """Signed samples of two or three bytes -> words."""
+    sign = 0x800000 if width == 3 else 0x8000
+    for i in range(count):
+        value = data[at] | (data[at + 1] << 8)
+        if width == 3:
+            value |= data[at + 2] << 16
+        frames[i] = (value ^ sign) - sign
+        at += width
+
+
+@micropython.viper
+def rescale(frames: ptr32, p: ptr32, count: int, pad: int) -> int:
+    """Times factor * 2^(left - right - 15), factor <= 2^15. Returns how many were on the sensor's rails."""
+    clipped = 0
+    low = (p[_SENSOR_LOW] << pad) >> pad
+    high = (p[_SENSOR_HIGH] << pad) >> pad
+    limit = 0x1000000 >> p[_LEFT]
+    for i in range(count):
+        value = (frames[i] << pad) >> pad
+        if value <= low or value + limit < 0:
+            frames[i] = p[_MODEL_LOW]
+            clipped += 1
+        elif value >= high or value > limit:
+            frames[i] = p[_MODEL_HIGH]
+            clipped += 1
+        else:
+            value <<= p[_LEFT]
+            frames[i] = ((value >> 15) * p[_FACTOR] + (((value & 0x7FFF) * p[_FACTOR]) >> 15)) >> p[_RIGHT]
+    return clipped

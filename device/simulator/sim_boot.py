@@ -1,0 +1,44 @@
+"""Turns desktop MicroPython into a board: flash, a clock and `machine`, then boot.py and main.py.
+
+It starts in the folder that the host shares with it, where `board.json` holds its settings.
+"""
+
+import os
+import sys
+
+import sim_clock
+import sim_flash
+import sim_machine
+import vfs
+
+
+def _run(name: str) -> None:
+    try:
+        with open(name) as file:
+            source = file.read()
+    except OSError:
+        return
+    try:
+        exec(compile(source, name, "exec"), __import__("__main__").__dict__)
+    except (Exception, KeyboardInterrupt) as error:
+        sys.print_exception(error)
+
+
+def boot(banner: str, run_main: bool) -> None:
+    """The host holds input back until `banner`, since Ctrl-C would kill the interpreter before then."""
+    flash = sim_flash.Flash(sim_clock.SETTINGS["flash"])
+    littlefs = vfs.__dict__["VfsLfs2"]  # the stubs misdescribe it
+    try:
+        files = littlefs(flash)
+    except OSError:
+        littlefs.mkfs(flash)
+        files = littlefs(flash)
+    vfs.umount("/")
+    vfs.mount(files, "/")
+    os.chdir("/")
+    sys.path[:] = ["", ".frozen", "/lib"]
+    sys.modules.update(time=sim_clock, select=sim_clock, machine=sim_machine)
+    print(banner)
+    _run("boot.py")
+    if run_main:
+        _run("main.py")
