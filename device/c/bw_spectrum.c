@@ -1,49 +1,8 @@
 #include "bw_spectrum.h"
 
+#include "bw_kernels.h"
+
 #define ONE (1 << 17)
-
-/* Cortex-M0 has no 64-bit product. Both forms give the same bits. */
-#if defined(__ARM_ARCH_6M__) && !defined(BW_NARROW_MULTIPLY)
-#define BW_NARROW_MULTIPLY
-#endif
-
-typedef struct {
-    int32_t re, im;
-} pair;
-
-/* (x * a + y * b) / 2^19, for |(x, y)| < 2^25 and |(a, b)| about 2^17. */
-static inline int32_t dot(int32_t x, int32_t a, int32_t y, int32_t b)
-{
-#ifdef BW_NARROW_MULTIPLY
-    return ((x >> 12) * a + (y >> 12) * b + (((x & 0xfff) * a + (y & 0xfff) * b) >> 12)) >> 7;
-#else
-    return (int32_t)(((int64_t)x * (a * 8192) + (int64_t)y * (b * 8192)) >> 32);
-#endif
-}
-
-/* A quarter of (re, im) turned clockwise by the angle whose cosine and sine are `turn`. */
-static inline pair rotate(int32_t re, int32_t im, pair turn)
-{
-    const pair result = {dot(re, turn.re, im, turn.im), dot(im, turn.re, re, -turn.im)};
-    return result;
-}
-
-/* Cosine and sine of `index` steps, below three quarters of a turn. */
-static inline pair twiddle(const int32_t *sine, int32_t quarter, int32_t index)
-{
-    pair turn;
-    if (index <= quarter) {
-        turn.re = sine[quarter - index];
-        turn.im = sine[index];
-    } else if (index <= 2 * quarter) {
-        turn.re = -sine[index - quarter];
-        turn.im = sine[2 * quarter - index];
-    } else {
-        turn.re = -sine[3 * quarter - index];
-        turn.im = -sine[index - 2 * quarter];
-    }
-    return turn;
-}
 
 bool bw_sine_is_valid(const int32_t *sine, int32_t size)
 {
@@ -58,89 +17,82 @@ bool bw_sine_is_valid(const int32_t *sine, int32_t size)
     return sine[0] == 0 && sine[quarter] == ONE;
 }
 
-/* Even and odd samples become one complex signal, in bit-reversed order, centred and scaled by 2^gain.
- * With `merge`, neighbours also become two-point transforms, which leaves a power of four to do. */
-static int32_t gather(const int16_t *samples, int32_t size, bool merge, int32_t *work)
+/* Steps 1 to `steps` of a pass are cut into at most 32 zones of 2^bits, so that a word can say which to do. */
+static int32_t zone_bits(int32_t steps)
 {
-    int32_t low = samples[0], high = samples[0], gain = 24;
-    for (int32_t i = 1; i < size; i++) {
-        if (samples[i] < low) low = samples[i];
-        if (samples[i] > high) high = samples[i];
-    }
-    const int32_t middle = (low + high) >> 1;
-    for (int32_t spread = high - middle; spread; spread >>= 1) gain--;
+    int32_t bits = 0;
+    while (steps >> bits > 32) bits++;
+    return bits;
+}
 
-    const int32_t half = size >> 1, factor = (int32_t)1 << (merge ? gain - 1 : gain);
-    int32_t reversed = 0;
-    for (int32_t *out = work; out < work + size; out += 4) {
-        const int16_t *a = samples + reversed, *b = a + half;
-        const int32_t ar = a[0] - middle, ai = a[1] - middle, br = b[0] - middle, bi = b[1] - middle;
-        out[0] = (merge ? ar + br : ar) * factor;
-        out[1] = (merge ? ai + bi : ai) * factor;
-        out[2] = (merge ? ar - br : br) * factor;
-        out[3] = (merge ? ai - bi : bi) * factor;
-        int32_t bit = half >> 1;
-        for (; reversed & bit; bit >>= 1) reversed ^= bit;
-        reversed |= bit;
+/* The step that gives `bin`: step j gives the bins that are +-j modulo 2 `steps`. */
+static int32_t step_of(int32_t bin, int32_t steps)
+{
+    return bin & steps ? steps - (bin & (steps - 1)) : bin & (steps - 1);
+}
+
+static uint32_t zones_of(int32_t low, int32_t high, int32_t steps)
+{
+    const int32_t bits = zone_bits(steps), from = step_of(low, steps), to = step_of(high, steps);
+    int32_t first = from < to ? from : to, last = from < to ? to : from;
+    for (int32_t turn = (low | (steps - 1)) + 1; turn <= high; turn += steps) {
+        if (turn & steps) last = steps;
+        if (!(turn & steps)) first = 0;
     }
+    return (UINT32_MAX >> (31 - ((last - 1) >> bits))) & (UINT32_MAX << (first ? (first - 1) >> bits : 0));
+}
+
+void bw_want(bw_wanted *wanted, int32_t size, int32_t first, int32_t end)
+{
+    /* Hann reaches one bin to either side. */
+    wanted->last_pass |= zones_of(first - 1, end, size >> 4);
+    wanted->untangling |= zones_of(first - 1, end, size >> 2);
+}
+
+/* Call `work` for each run of the `steps` that lie in `zones`. */
+static void in_zones(void (*work)(const bw_fft *, int32_t, int32_t), const bw_fft *fft, int32_t steps, uint32_t zones)
+{
+    const int32_t width = (int32_t)1 << zone_bits(steps);
+    if (steps < 32) zones &= ((uint32_t)1 << steps) - 1;
+    for (int32_t end = 1; zones;) {
+        for (; !(zones & 1); zones >>= 1) end += width;
+        const int32_t first = end;
+        for (; zones & 1; zones >>= 1) end += width;
+        work(fft, first, end);
+    }
+}
+
+int32_t bw_spectrum_part(const int16_t *samples, int32_t size, const int32_t *sine, const bw_wanted *wanted,
+                         int32_t *spectrum)
+{
+    int32_t gain = 24;
+    for (int32_t spread = (bw_range(samples, size) + 1) >> 1; spread; spread >>= 1) gain--;
+
+    bw_fft fft = {(bw_pair *)spectrum, sine, size >> 2, 4, size >> 5};
+    if (size & 0x5555) { /* size / 2 is not a power of four */
+        bw_first_pass_by_8(samples, size, (int32_t)1 << (gain - 3), sine[size >> 3], fft.bins);
+        fft.span *= 2;
+        fft.groups >>= 1;
+    } else {
+        bw_first_pass_by_4(samples, size, (int32_t)1 << (gain - 2), fft.bins);
+    }
+    for (; fft.groups > 1; fft.groups >>= 2, fft.span *= 4) bw_radix4_steps(&fft, 0, fft.span / 2 + 1);
+    bw_radix4_steps(&fft, 0, 1);
+    in_zones(bw_radix4_steps, &fft, size >> 4, wanted->last_pass);
+
+    spectrum[size] = (spectrum[0] - spectrum[1]) >> 1;
+    spectrum[size + 1] = spectrum[0] = spectrum[1] = 0;
+    in_zones(bw_untangle_steps, &fft, size >> 2, wanted->untangling);
     return gain;
-}
-
-/* Join each four transforms of `span` words into one. */
-static void radix4_pass(int32_t *work, int32_t size, int32_t span, const int32_t *sine)
-{
-    const int32_t quarter = size >> 2, step = size / (2 * span);
-    for (int32_t bin = 0, angle = 0; bin < span; bin += 2, angle += step) {
-        const pair once = twiddle(sine, quarter, angle), twice = twiddle(sine, quarter, 2 * angle),
-                   thrice = twiddle(sine, quarter, 3 * angle);
-        for (int32_t i = bin; i < size; i += 4 * span) {
-            int32_t *p0 = work + i, *p1 = p0 + span, *p2 = p1 + span, *p3 = p2 + span;
-            const pair a = {p0[0] >> 2, p0[1] >> 2}, b = rotate(p1[0], p1[1], twice),
-                       c = rotate(p2[0], p2[1], once), d = rotate(p3[0], p3[1], thrice);
-            p0[0] = (a.re + b.re) + (c.re + d.re);
-            p0[1] = (a.im + b.im) + (c.im + d.im);
-            p1[0] = (a.re - b.re) + (c.im - d.im);
-            p1[1] = (a.im - b.im) - (c.re - d.re);
-            p2[0] = (a.re + b.re) - (c.re + d.re);
-            p2[1] = (a.im + b.im) - (c.im + d.im);
-            p3[0] = (a.re - b.re) - (c.im - d.im);
-            p3[1] = (a.im - b.im) + (c.re - d.re);
-        }
-    }
-}
-
-/* Separate the even and the odd samples' transforms, and join them into the real signal's. */
-static void untangle(int32_t *work, int32_t size, const int32_t *sine)
-{
-    const int32_t quarter = size >> 2;
-    work[size] = (work[0] - work[1]) >> 1;
-    work[size + 1] = work[0] = work[1] = 0;
-    for (int32_t bin = 1; bin <= quarter; bin++) {
-        int32_t *a = work + 2 * bin, *b = work + size - 2 * bin;
-        const pair turn = {sine[quarter - bin], sine[bin]};
-        const pair even = {(a[0] + b[0]) >> 2, (a[1] - b[1]) >> 2}, odd = rotate(a[1] + b[1], b[0] - a[0], turn);
-        a[0] = even.re + odd.re;
-        a[1] = even.im + odd.im;
-        b[0] = even.re - odd.re;
-        b[1] = odd.im - even.im;
-    }
 }
 
 int32_t bw_spectrum(const int16_t *samples, int32_t size, const int32_t *sine, int32_t *spectrum)
 {
-    const bool merge = (size & 0x5555) != 0; /* size / 2 is not a power of four */
-    const int32_t gain = gather(samples, size, merge, spectrum);
-    for (int32_t span = merge ? 4 : 2; span < size; span *= 4) radix4_pass(spectrum, size, span, sine);
-    untangle(spectrum, size, sine);
-    return gain;
+    const bw_wanted all = {UINT32_MAX, UINT32_MAX};
+    return bw_spectrum_part(samples, size, sine, &all, spectrum);
 }
 
 uint64_t bw_power(const int32_t *spectrum, int32_t first, int32_t end)
 {
-    int64_t sum = 0;
-    for (int32_t i = 2 * first; i < 2 * end; i++) {
-        const int32_t hann = 2 * spectrum[i] - spectrum[i - 2] - spectrum[i + 2];
-        sum += (int64_t)hann * hann;
-    }
-    return (uint64_t)sum;
+    return first < end ? bw_hann_power(spectrum + 2 * first, end - first) : 0;
 }

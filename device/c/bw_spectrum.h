@@ -16,8 +16,21 @@
 /* Whether `sine` is safe to use as round(2^17 sin(2 pi i / size)) for i from 0 to size / 4. */
 bool bw_sine_is_valid(const int32_t *sine, int32_t size);
 
-/* Fill `spectrum` with DFT * 2^gain / size for bins 0 to size / 2, as (real, imaginary), and return gain. */
+/* Fill `spectrum` with DFT * 2^gain / size for bins 0 to size / 2, as (real, imaginary), and return gain.
+ * `samples` must be aligned to four bytes. */
 int32_t bw_spectrum(const int16_t *samples, int32_t size, const int32_t *sine, int32_t *spectrum);
+
+/* Which steps of the last two passes to do. Zeros want nothing. */
+typedef struct {
+    uint32_t last_pass, untangling;
+} bw_wanted;
+
+/* Add what bw_power needs for bins `first` up to `end`. */
+void bw_want(bw_wanted *wanted, int32_t size, int32_t first, int32_t end);
+
+/* Like bw_spectrum, and cheaper for narrow bands: the bins that are not wanted may be left meaningless. */
+int32_t bw_spectrum_part(const int16_t *samples, int32_t size, const int32_t *sine, const bw_wanted *wanted,
+                         int32_t *spectrum);
 
 /* 3 * 4^gain times the power, in counts squared, of bins `first` up to but not including `end`.
  * Needs 1 <= first <= end <= size / 2. Exact given `spectrum`; all bins together stay below 2^53. */

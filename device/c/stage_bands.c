@@ -60,6 +60,23 @@ static int32_t level(const uint64_t *powers, const int32_t *gains, int32_t first
     return bw_log2(sum) - 512 * gains[first];
 }
 
+/* The spectrum of `segment`'s channel, as far as that channel's segments need it. */
+static int32_t transform(const bw_node *node, const int32_t *segment, const int32_t *end, const int32_t *sine,
+                         int32_t *spectrum)
+{
+    const int32_t channel = segment[CHANNEL];
+    bw_wanted wanted = {0, 0};
+    while (segment < end && segment[CHANNEL] == channel) {
+        const int32_t first = segment[FIRST_BIN];
+        int32_t end_bin = first;
+        for (; segment < end && segment[CHANNEL] == channel && segment[FIRST_BIN] == end_bin; segment += SEGMENT_WORDS) {
+            end_bin = segment[END_BIN];
+        }
+        bw_want(&wanted, node->window_size, first, end_bin);
+    }
+    return bw_spectrum_part(bw_window(node, channel), node->window_size, sine, &wanted, spectrum);
+}
+
 static void step(bw_node *node, const bw_stage *stage)
 {
     const int32_t *p = stage->parameters, *segment = p + SEGMENTS;
@@ -71,7 +88,7 @@ static void step(bw_node *node, const bw_stage *stage)
     for (int32_t i = 0, channel = -1, gain = 0; i < p[SEGMENT_COUNT]; i++, segment += SEGMENT_WORDS) {
         if (segment[CHANNEL] != channel) {
             channel = segment[CHANNEL];
-            gain = bw_spectrum(bw_window(node, channel), node->window_size, sine, spectrum);
+            gain = transform(node, segment, feature, sine, spectrum);
         }
         gains[i] = gain;
         powers[i] = bw_power(spectrum, segment[FIRST_BIN], segment[END_BIN]);

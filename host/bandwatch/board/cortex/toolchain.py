@@ -12,7 +12,7 @@ from bandwatch.errors import BoardError, InputError
 from bandwatch.files import shipped
 
 FIRMWARE = shipped("device") / "firmware"
-OPTIMISATION = "-O2"
+OPTIMISATION = "-Os"
 _GCC = "arm-none-eabi-gcc"
 _TARGETS = {
     "gcc": {
@@ -73,7 +73,7 @@ class Toolchain:
         start_up = self.compile([FIRMWARE / "fw_emulated.c", FIRMWARE / "libc/string.c"], folder)
         # The linker script tells objects apart by name, so the folder's name must not be part of theirs.
         names = [path.name for path in (*objects, *start_up)]
-        libraries = ["-nostdlib", "-lgcc"] if self.compiler == "gcc" else []
+        libraries = ["-nostdlib", "-lgcc"] if self.compiler == "gcc" else ["-g"]  # or zig drops the symbols
         self._run(
             [*names, "-T", FIRMWARE / "emulated.ld", "-Wl,--gc-sections", *libraries, "-o", "image.elf"],
             folder,
