@@ -9,6 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from bandwatch.core import Stage
 from bandwatch.core.stages.bands import BandFeature, Bands
+from bandwatch.core.stages.correlation import Correlation, CorrelationFeature
+from bandwatch.core.stages.wavelet import Wavelet, WaveletFeature
+
+_STAGES: dict[type, Any] = {CorrelationFeature: Correlation, WaveletFeature: Wavelet}
 
 
 class Feature(Protocol):
@@ -56,9 +60,6 @@ def front_ends(features: Sequence[Feature], mains: tuple[float, ...]) -> list[St
         alike: Any = tuple(run)
         stages.append(Bands(alike, mains) if kind is BandFeature else _STAGES[kind](alike))
     return stages
-
-
-_STAGES: dict[type, Any] = {}
 
 
 def _kind(feature: Feature) -> str:

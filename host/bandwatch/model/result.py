@@ -50,6 +50,7 @@ class Result:
     end_s: NDArray[np.float64]
     restarts: NDArray[np.int64]
     window_s: float
+    hop_s: float
 
     def __getitem__(self, role: str) -> NDArray[np.int16]:
         return self.values[:, self.layout.roles[role]]
@@ -116,4 +117,4 @@ def run_blocks(
         total += count
     firsts = np.unique(np.array([row for row in restarts if row < total], np.int64))
     joined = np.concatenate(values), np.concatenate(records), np.concatenate(ends)
-    return Result(layout, recordings, *joined, firsts, source.size / fs)
+    return Result(layout, recordings, *joined, firsts, source.size / fs, source.hop / fs)

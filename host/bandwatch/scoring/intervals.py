@@ -1,6 +1,7 @@
 """95% intervals, and tests of whether a score is luck."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,10 +18,23 @@ def share_interval(hits: int, count: int) -> list[float]:
     return [float(end) for end in stats.binomtest(hits, count).proportion_ci(method="wilson")]
 
 
-def rate_interval(events: int, hours: float) -> list[float]:
-    """The exact Poisson interval for events an hour."""
-    low = stats.gamma.ppf(0.025, events) if events else 0.0
-    return [float(low / hours), float(stats.gamma.ppf(0.975, events + 1) / hours)]
+def event_rates(seizures: int, found: int, false_alarms: int, hours: float) -> dict[str, Any]:
+    """The counts, and their rates with intervals; that of the false alarms is the exact Poisson one."""
+    bounds = [
+        stats.gamma.ppf(0.025, false_alarms) if false_alarms else 0,
+        stats.gamma.ppf(0.975, false_alarms + 1),
+    ]
+    return {
+        "seizures": seizures,
+        "found": found,
+        "false_alarms": false_alarms,
+        "hours": hours,
+        "sensitivity": found / seizures if seizures else None,
+        "sensitivity_interval": share_interval(found, seizures),
+        "false_alarms_per_hour": false_alarms / hours if hours else None,
+        "false_alarms_per_hour_interval": [float(bound / hours) for bound in bounds] if hours else None,
+        "f1": 2 * found / (seizures + found + false_alarms) if seizures + false_alarms else None,
+    }
 
 
 def auc_interval(auc: float, positives: int, negatives: int) -> list[float]:

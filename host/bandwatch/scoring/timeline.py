@@ -59,11 +59,6 @@ class Timeline:
         return parts
 
 
-def window_ends(result: Result) -> NDArray[np.float64]:
-    """When each window ends, for a result on a timeline's recordings."""
-    return np.array([recording.start for recording in result.recordings], float)[result.record] + result.end_s
-
-
 def timed_alarms(result: Result, ends: NDArray[np.float64]) -> list[TimedAlarm]:
     """`ends` is when each window ends."""
     return [

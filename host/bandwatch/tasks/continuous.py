@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ from bandwatch.tasks import events
 from bandwatch.tasks.alarm_fitting import LOWEST, AlarmFit, fit_alarm
 from bandwatch.tasks.measuring import Measured, Measurer, alike, long_enough, window_size
 from bandwatch.tasks.options import DetectOptions, PredictOptions
-from bandwatch.tasks.sampling import balanced_sample
+from bandwatch.tasks.sampling import UNLABELLED, balanced_sample
 from bandwatch.tasks.search import INNER_FOLDS, Search, Size, TooFewExamples
 
 _OUTER_FOLDS = 12
@@ -46,7 +47,7 @@ class ContinuousTrainer:
 
     def __init__(self, recordings: Sequence[Recording], options: DetectOptions) -> None:
         self._task = "predict" if isinstance(options, PredictOptions) else "detect"
-        self.options = options
+        self.options, self.classes = options, _CLASSES[self._task]
         recordings = alike(annotated(recordings))
         fs, longest = recordings[0].fs, max(recording.length for recording in recordings)
         size = window_size(fs, options.window or _WINDOW_S[self._task], longest, recordings[0].name)
@@ -54,17 +55,20 @@ class ContinuousTrainer:
         self._rules = events.rules_for(self._timeline, options)
         self._check_seizures()
         self._measurer = Measurer(self._timeline.recordings, size, size // 2, options)
+        self.recordings = self._measurer.recordings
         self._window_s, self._hop_s = size / fs, size / 2 / fs
         self._smoothing = [Kalman.over(max(options.smooth / self._hop_s, 1))] if options.smooth else []
         extents = self._rules.extents
         cuts = np.minimum((extents[:-1, 1] + extents[1:, 0]) / 2, extents[1:, 0])
         self._edges = np.r_[-np.inf, cuts, np.inf]
+        count = len(self._folds())
+        self.scheme = "one seizure left out" if count == len(extents) else f"{count} folds of whole seizures"
         self._smoothed: tuple[Measured, NDArray[np.int16]] | None = None
 
-    def train(self) -> Model:
-        """The model of all the recordings, with its scores by both schemes."""
+    def train(self, forward: bool = True) -> Model:
+        """The model of all the recordings, with its cross-validated scores, and those `forward` in time."""
         scores = self.cross_validate()
-        scores["forward"] = self._validate_forward()
+        scores["forward"] = self._validate_forward() if forward else None
         model = self._fit(np.array([[-np.inf, np.inf]]), summarise=True)
         training = dict(model.training)
         if steps := training.pop("escalation", None):
@@ -83,11 +87,10 @@ class ContinuousTrainer:
             )
             for start, end in track(folds, "Cross-validating")
         ]
-        whole = len(folds) == len(self._rules.targets)
         keys = ("seizures", "found", "false_alarms", "hours", "auc")
         by_fold = [events.score(self._rules, [each]) for each in outcomes]
         return {
-            "scheme": "one seizure left out" if whole else f"{len(folds)} folds of whole seizures",
+            "scheme": self.scheme,
             **events.score(self._rules, outcomes),
             "folds": [{key: scores[key] for key in keys} for scores in by_fold],
         }
@@ -109,7 +112,7 @@ class ContinuousTrainer:
         segments = range(len(self._rules.targets))
         fold = blocks(segments, min(len(segments), self.options.folds or _OUTER_FOLDS))
         edges = self._edges[np.flatnonzero(np.diff(fold, prepend=-1, append=-1))].tolist()
-        return list(zip(edges[:-1], edges[1:], strict=True))
+        return list(pairwise(edges))
 
     def _test(self, model: Model, start: float, end: float) -> events.Outcome:
         parts = [part for part in self._timeline.between(start, end) if part.length >= model.source.size]
@@ -119,20 +122,23 @@ class ContinuousTrainer:
         )
 
     def _fit(self, allowed: Floats, summarise: bool = False) -> Model:
-        measured = self._measurer.measure(lambda: self._windows(allowed))
+        starts, fs = self._timeline.starts + self._window_s / 2, self._measurer.signal.fs
+        measured = self._measurer.measure(
+            lambda record, first: self._labels(starts[record] + first / fs, allowed)
+        )
         if self._smoothed is None or self._smoothed[0] is not measured:
             self._smoothed = measured, measured.through(self._smoothing, measured.result.restarts)
         levels, result = self._smoothed[1], measured.result
         middles = self._timeline.starts[result.record] + result.end_s - self._window_s / 2
         labels, good = self._labels(middles, allowed), result["quality"] == 0
-        usable = np.flatnonzero((labels != events.UNLABELLED) & good.any(axis=1))
+        usable = np.flatnonzero((labels != UNLABELLED) & good.any(axis=1))
         rows = usable[balanced_sample(labels[usable], self.options.seed)]
         segment = np.searchsorted(self._edges, middles, "right") - 1
         taught = np.unique(segment[rows][labels[rows] == 1])
         inner = np.maximum(np.searchsorted(taught, segment, "right") - 1, 0)
         inner = inner * min(len(taught), INNER_FOLDS) // max(len(taught), 1)
         search = Search(
-            measured, levels[rows], good[rows], labels[rows], inner[rows], _CLASSES[self._task], self.options
+            measured, levels[rows], good[rows], labels[rows], inner[rows], self.classes, self.options
         )
 
         tried = []
@@ -164,7 +170,7 @@ class ContinuousTrainer:
         stages.append(Alarm(alarm.threshold, alarm.persistence, quiet, repeat=self._task == "predict"))
         training = search.summary(size, step.classifier) if summarise else {}
         training |= {"escalation": tried} if self._task == "predict" else {}
-        return Model(self._task, signal, tuple(stages), _CLASSES[self._task], training=training)
+        return Model(self._task, signal, tuple(stages), self.classes, training=training)
 
     def _steps(self, channels: int) -> list[_Step]:
         """What to try, in order. A predictor stops at the first that is enough (Zhang 2017, 5.2)."""
@@ -190,16 +196,7 @@ class ContinuousTrainer:
         return fit_alarm(scores, np.where(labels == 1, segment, -1), block, sorted(windows))
 
     def _labels(self, middles: Floats, allowed: Floats) -> Labels:
-        return np.where(
-            inside(allowed, middles), events.label_windows(self._rules, middles), events.UNLABELLED
-        )
-
-    def _windows(self, allowed: Floats) -> Any:
-        record, starts = self._measurer.windows()
-        middles = self._timeline.starts[record] + starts / self._measurer.signal.fs + self._window_s / 2
-        labels = self._labels(middles, allowed)
-        kept = labels != events.UNLABELLED
-        return self._measurer.read_windows(record[kept], starts[kept], labels[kept])
+        return np.where(inside(allowed, middles), events.label_windows(self._rules, middles), UNLABELLED)
 
     def _check_seizures(self) -> None:
         where, marked, usable = (

@@ -13,9 +13,9 @@ from bandwatch.scoring.prediction import Prediction
 from bandwatch.scoring.spans import Spans, inside, merged
 from bandwatch.scoring.timeline import TimedAlarm, Timeline, annotated, timed_alarms
 from bandwatch.tasks.options import DetectOptions, PredictOptions
+from bandwatch.tasks.sampling import UNLABELLED
 
 Rules = Detection | Prediction
-UNLABELLED = -1
 
 
 class Outcome(NamedTuple):
@@ -74,7 +74,8 @@ def score(rules: Rules, outcomes: Sequence[Outcome]) -> dict[str, Any]:
 def evaluate(model: Model, result: Result) -> dict[str, Any]:
     annotated(result.recordings)
     timeline = Timeline(result.recordings)
-    known = [one for one in timeline.recordings if one.events is not None]
-    scored = merged([(one.start, (one.start or 0) + one.duration) for one in known], 1 / model.input.fs)
+    starts = zip(timeline.starts, timeline.recordings, strict=True)
+    known = [(start, start + one.duration) for start, one in starts if one.events is not None]
+    scored = merged(known, 1 / model.input.fs)
     rules = rules_of(model, timeline)
     return score(rules, [outcome(rules, result, timeline.starts, scored)])

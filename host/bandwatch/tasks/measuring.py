@@ -20,10 +20,13 @@ from bandwatch.model.feeding import blocks
 from bandwatch.model.result import run_blocks
 from bandwatch.progress import track
 from bandwatch.recordings import Recording, common_channels, conform
+from bandwatch.scoring.classes import Labels
 from bandwatch.tasks import offers
 from bandwatch.tasks.options import Options
+from bandwatch.tasks.sampling import UNLABELLED, balanced_sample
 
 _COLUMNS_A_TABLE = 255
+_RAW_WINDOWS = 400
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,9 @@ class Measured:
         return np.bitwise_or.reduce(self.result["quality"][:, list(channels)], axis=1)
 
     def channels_of(self, columns: Sequence[int]) -> list[int]:
-        return sorted({channel for column in columns for channel in self.candidates.features[column].channels})
+        return sorted(
+            {channel for column in columns for channel in self.candidates.features[column].channels}
+        )
 
     def front(self, columns: Sequence[int]) -> tuple[Input, list[Stage]]:
         """The input and first stages of a model that computes those candidates and nothing else."""
@@ -73,13 +78,32 @@ class Measurer:
         self._options = options
         self._fixed: Measured | None = None
 
-    def measure(self, examples: Callable[[], offers.LabelledWindows]) -> Measured:
-        """Only `--bands auto` asks for `examples`, and measures anew each time: it is fitted in the fold."""
+    def measure(self, label: Callable[[Labels, Labels], Labels]) -> Measured:
+        """`label` gives the training class, or `UNLABELLED`, of windows by recording and first sample.
+
+        Only `--bands auto` calls it, and measures anew each time: those bands are fitted in the fold.
+        """
         if self._options.bands == "auto":
-            return self._measure(*offers.found(self.signal, self.source.size, self._options, examples()))
+            examples = self._read_sample(label)
+            return self._measure(*offers.found(self.signal, self.source.size, self._options, examples))
         if self._fixed is None:
-            self._fixed = self._measure(self.signal, offers.fixed(self.signal, self.source.size, self._options), {})
+            self._fixed = self._measure(
+                self.signal, offers.fixed(self.signal, self.source.size, self._options), {}
+            )
         return self._fixed
+
+    def _read_sample(self, label: Callable[[Labels, Labels], Labels]) -> offers.LabelledWindows:
+        counts = [self.source.windows_in(recording.length) for recording in self.recordings]
+        record = np.repeat(np.arange(len(counts)), counts)
+        starts = np.concatenate([np.arange(count) for count in counts]) * self.source.hop
+        labels = label(record, starts)
+        rows = np.flatnonzero(labels != UNLABELLED)
+        rows = rows[balanced_sample(labels[rows], self._options.seed, _RAW_WINDOWS)]
+        samples = np.empty((len(rows), len(self.signal.channels), self.source.size))
+        for window, row in zip(samples, rows, strict=True):
+            window[:] = self.recordings[record[row]].read(starts[row], starts[row] + self.source.size)
+        whole = np.isfinite(samples).all(axis=(1, 2))
+        return offers.LabelledWindows(samples[whole], labels[rows[whole]])
 
     def _measure(self, signal: Input, candidates: Candidates, evidence: dict[str, Any]) -> Measured:
         recordings = [recording.select(signal.channels) for recording in self.recordings]
@@ -94,7 +118,9 @@ def alike(recordings: Sequence[Recording]) -> list[Recording]:
     """On their common channels, in one unit, and at the lowest rate, so that no band is empty in some."""
     channels, fs = common_channels(recordings), min(recording.fs for recording in recordings)
     unit = next((recording.unit for recording in recordings if recording.unit), "")
-    return [conform(recording, channels=channels, unit=unit, fs=fs, resample=True) for recording in recordings]
+    return [
+        conform(recording, channels=channels, unit=unit, fs=fs, resample=True) for recording in recordings
+    ]
 
 
 def window_size(fs: float, seconds: float, longest: int, where: str) -> int:

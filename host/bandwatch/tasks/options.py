@@ -1,7 +1,7 @@
 """What a user may state when training on labelled recordings."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from bandwatch.errors import InputError
 from bandwatch.features.band_sets import parse_bands
@@ -11,6 +11,7 @@ from bandwatch.selection import SELECTORS
 from bandwatch.selection.base import check_count
 
 METHODS = ("bands", "wavelet", "correlation")
+_LONGEST_S = 7 * 86400
 _BAND_SETS = ("standard", "rhythms", "auto")
 _ALIASES = {"linear": "svm", "tree": "cart", "j": "separability", "bab": "branch-and-bound", "mlp": "net"}
 
@@ -67,3 +68,46 @@ class Options:
         if name not in names:
             raise InputError(f"--{option} {given}: unknown; choose from {', '.join(names)}")
         object.__setattr__(self, option, name)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DetectOptions(Options):
+    """For continuous recordings. Times are in seconds.
+
+    Attributes:
+        smooth: how long the Kalman filter takes to follow a step; 0 switches it off.
+        persistence: how long the score must stay up. If None it is fitted, as the threshold always is.
+        refractory: the quiet time after an alarm.
+    """
+
+    smooth: float = 2.0
+    persistence: float | None = None
+    refractory: float = 30.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for time in fields(self)[len(fields(Options)) :]:
+            if not 0 <= (getattr(self, time.name) or 0) <= _LONGEST_S:
+                raise InputError(f"--{time.name} is out of range; give a time from 0 to a week")
+
+
+@dataclass(frozen=True, kw_only=True)
+class PredictOptions(DetectOptions):
+    """The periods are those of Zhang 2017, chapters 5 and 6.
+
+    Attributes:
+        preictal: how long before the horizon an alarm counts as a prediction.
+        horizon: the least warning that is of use.
+        postictal: the time after a seizure that is neither trained on nor scored.
+    """
+
+    smooth: float = 60.0
+    refractory: float = 1800.0
+    preictal: float = 3600.0
+    horizon: float = 300.0
+    postictal: float = 1800.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.preictal:
+            raise InputError("--preictal is 0, so no alarm could count; give a longer one")

@@ -10,7 +10,8 @@ from scipy.special import softmax
 
 from bandwatch.core import Input, Stage, run_on_table
 from bandwatch.core.stages.bands import BandFeature
-from bandwatch.learners import LEARNERS, Learner
+from bandwatch.errors import InputError
+from bandwatch.learners import LEARNERS, Learner, fit_sigmoid
 from bandwatch.scoring.classes import Floats, Labels, leaders
 from bandwatch.selection import SELECTORS, Selector
 from bandwatch.tasks.measuring import Measured
@@ -21,6 +22,10 @@ _COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48)
 _AS_GOOD = 0.5  # standard errors of the paired difference in loss
 _UNTESTED_FEATURES = 3  # kept when there is too little data to hold any out
 _STEEPNESS = np.geomspace(0.02, 50, 24)
+
+
+class TooFewExamples(InputError):
+    """A class is missing from what a fold may train on."""
 
 
 class Size(NamedTuple):
@@ -52,8 +57,14 @@ class Search:
         good: NDArray[np.bool_],
         labels: Labels,
         folds: Labels,
+        classes: Sequence[str],
         options: Options,
     ) -> None:
+        for label in sorted(set(range(len(classes))) - set(labels.tolist())):
+            raise TooFewExamples(
+                f"{measured.result.recordings[0].name}: too little good signal of class {classes[label]} to "
+                "hold some out; record more of it"
+            )
         self.measured, self._labels, self._folds, self._options = measured, labels, folds, options
         self._features = measured.candidates.features
         self._table = measured.candidates.table(levels)
@@ -61,9 +72,9 @@ class Search:
             sound = good[:, self._features[column].channels].all(axis=1)
             self._table[~sound, column] = np.median(self._table[sound, column]) if sound.any() else 0
         self._weights = 1 / (np.bincount(labels)[labels] * (labels.max() + 1))
-        classes = set(labels.tolist())
-        self.folds = [fold for fold in np.unique(folds).tolist() if set(labels[folds != fold]) == classes]
-        if set(labels[np.isin(folds, self.folds)]) != classes:
+        every = set(labels.tolist())
+        self.folds = [fold for fold in np.unique(folds).tolist() if set(labels[folds != fold]) == every]
+        if set(labels[np.isin(folds, self.folds)]) != every:
             self.folds = []
         self._tested = np.isin(folds, self.folds) if self.folds else np.ones(len(labels), bool)
         self._selectors: dict[tuple[int, int | None], Selector] = {}
@@ -95,7 +106,9 @@ class Search:
 
     def held_out(self, size: Size, classifier: str) -> tuple[NDArray[np.int16], Labels]:
         """(scores, labels) of examples that their fit did not see, unless there are too few to hold out."""
-        scores = np.zeros((len(self._labels), 1 if self._labels.max() == 1 else self._labels.max() + 1), np.int16)
+        scores = np.zeros(
+            (len(self._labels), 1 if self._labels.max() == 1 else self._labels.max() + 1), np.int16
+        )
         for fold in self.folds or [None]:
             fit = self.fit(size, classifier, fold)
             rows = self._folds == fold if self.folds else self._tested
@@ -106,7 +119,8 @@ class Search:
         """A model's input, and its stages up to the scores and their probabilities."""
         fit = self.fit(size, classifier)
         signal, front = self.measured.front(fit.columns)
-        return signal, [*front, *smoothing, *fit.stages]
+        sigmoid = [fit_sigmoid(*self.held_out(size, classifier))] if self._options.probabilities else []
+        return signal, [*front, *smoothing, *fit.stages, *sigmoid]
 
     def summary(self, size: Size, classifier: str) -> dict[str, Any]:
         """For plots: relevance by channel and band, and balanced accuracy against the number of features."""
@@ -122,14 +136,20 @@ class Search:
     def _sizes(self, most: Size, classifier: str) -> list[Size]:
         limit = min(most.features, LEARNERS[classifier].most_features, len(self._features))
         electrodes = min(most.electrodes, len(self.measured.signal.channels))
-        return [Size(count, kept) for count in _up_to(electrodes, (1, 2, 4, 8, 16)) for kept in _up_to(limit, _COUNTS)]
+        return [
+            Size(count, kept)
+            for count in _up_to(electrodes, (1, 2, 4, 8, 16))
+            for kept in _up_to(limit, _COUNTS)
+        ]
 
     def _selector(self, electrodes: int, without: int | None) -> Selector:
         if (electrodes, without) not in self._selectors:
             needs = [feature.channels for feature in self._features]
             selector = SELECTORS[self._options.selector](self._options.max_features, electrodes, needs)
             rows = self._folds != without
-            self._selectors[electrodes, without] = self._seeded(selector).fit(self._table[rows], self._labels[rows])
+            self._selectors[electrodes, without] = self._seeded(selector).fit(
+                self._table[rows], self._labels[rows]
+            )
         return self._selectors[electrodes, without]
 
     def _seeded(self, estimator: Any) -> Any:
@@ -146,8 +166,8 @@ def _losses(scores: NDArray[np.int16], labels: Labels, weights: Floats) -> Float
 
     Unlike a count of errors it tells a near miss from a wide one, so few examples can rank the sizes.
     """
-    leads = np.pad(scores, ((0, 0), (1, 0))) if scores.shape[1] == 1 else scores
-    leads = leads / max(float(leads.std(axis=1).mean()), 1e-9)
+    leads = np.pad(scores.astype(float), ((0, 0), (int(scores.shape[1] == 1), 0)))
+    leads /= max(float(leads.std(axis=1).mean()), 1e-9)
     truth = np.eye(leads.shape[1])[labels]
     losses = ((softmax(_STEEPNESS[:, None, None] * leads, axis=2) - truth) ** 2).sum(axis=2)
     return losses[np.argmin(losses @ weights)]

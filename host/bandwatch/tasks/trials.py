@@ -21,9 +21,8 @@ from bandwatch.recordings.names import listed
 from bandwatch.scoring.classes import UNDECIDED, Floats, Labels, class_scores, leaders
 from bandwatch.scoring.folds import trial_folds
 from bandwatch.tasks.measuring import Measured, Measurer, alike, long_enough, window_size
-from bandwatch.tasks.offers import LabelledWindows
 from bandwatch.tasks.options import Options
-from bandwatch.tasks.sampling import balanced_sample, read_windows
+from bandwatch.tasks.sampling import UNLABELLED, balanced_sample
 from bandwatch.tasks.search import INNER_FOLDS, Search, Size
 
 _FEWEST_RECORDINGS = 3
@@ -43,15 +42,20 @@ class Decisions:
 class TrialTrainer:
     """`classes` gives the order; for `detect` and `predict` the second is the one that raises the alarm."""
 
-    def __init__(self, task: str, recordings: Sequence[Recording], classes: Sequence[str], options: Options):
+    def __init__(
+        self, task: str, recordings: Sequence[Recording], classes: Sequence[str], options: Options
+    ) -> None:
         self._task, self.classes = task, tuple(classes)
         self.options = replace(options, bands=options.bands or _default_bands(task, options))
         recordings = alike(recordings)
-        fs, length = recordings[0].fs, int(np.percentile([one.length for one in recordings], 25, method="lower"))
+        fs, length = (
+            recordings[0].fs,
+            int(np.percentile([one.length for one in recordings], 25, method="lower")),
+        )
         length = min(length, round(max(_LONGEST_TRIAL_S, options.window or 0) * fs))
         seconds = options.window or (1.0 if length / fs < _SHORT_TRIAL_S else 2.0)
         size = window_size(fs, seconds, length, recordings[0].name)
-        # Hann windows a quarter apart weigh all samples alike; the hop shrinks so that the last ends the trial.
+        # Hann windows a quarter apart weigh all samples alike; the last one ends with the trial.
         hops = min(math.ceil((length - size) / (size / 4)), MAX_SPAN - 1)
         self._span = hops + 1
         recordings = long_enough(recordings, size)
@@ -67,7 +71,11 @@ class TrialTrainer:
         """The model of all the recordings, with its cross-validated scores."""
         held_out = held_out or self.cross_validate()
         model = self._fit(np.arange(len(self.labels)), summarise=True)
-        scores = {"scheme": self.scheme, **score(model, self.labels, held_out), "folds": self._by_fold(held_out)}
+        scores = {
+            "scheme": self.scheme,
+            **score(model, self.labels, held_out),
+            "folds": self._by_fold(held_out),
+        }
         return replace(model, training={"options": asdict(self.options), "scores": scores, **model.training})
 
     def cross_validate(self) -> Decisions:
@@ -82,19 +90,18 @@ class TrialTrainer:
         return Decisions(called, scores)
 
     def _fit(self, members: Labels, summarise: bool = False) -> Model:
-        measured = self._measurer.measure(lambda: self._windows(members))
+        measured = self._measurer.measure(
+            lambda record, _: np.where(np.isin(record, members), self.labels[record], UNLABELLED)
+        )
         record, levels, good = self._trials_of(measured)
         usable = np.flatnonzero(np.isin(record, members) & good.any(axis=1))
         rows = usable[balanced_sample(self.labels[record[usable]], self.options.seed)]
         labels = self.labels[record[rows]]
-        for label in set(range(len(self.classes))) - set(labels.tolist()):
-            raise InputError(
-                f"class {self.classes[label]} has too few recordings with a good signal to hold any out; "
-                "record more, or leave it out with --classes"
-            )
         inner = np.zeros(len(self.labels), np.intp)
         inner[members] = trial_folds([self.recordings[index] for index in members], INNER_FOLDS)[0]
-        search = Search(measured, levels[rows], good[rows], labels, inner[record[rows]], self.options)
+        search = Search(
+            measured, levels[rows], good[rows], labels, inner[record[rows]], self.classes, self.options
+        )
         classifier = self.options.classifier or "svm"
         size = search.best(Size(self.options.electrodes, self.options.max_features), classifier)
         ending: list[Stage] = [Vote(self._span)]
@@ -109,20 +116,17 @@ class TrialTrainer:
         if self._trials is None or self._trials[0] is not measured:
             starts, ends = _trial_windows(measured.result, self._span)
             levels = measured.through([Mean(self._span)], starts)[ends]
-            counts = np.cumsum(np.pad(measured.result["quality"] == 0, ((1, 0), (0, 0))), axis=0, dtype=np.int32)
+            counts = np.cumsum(
+                np.pad(measured.result["quality"] == 0, ((1, 0), (0, 0))), axis=0, dtype=np.int32
+            )
             self._trials = measured, (measured.result.record[ends], levels, counts[ends + 1] > counts[starts])
         return self._trials[1]
 
-    def _windows(self, members: Labels) -> LabelledWindows:
-        source = self._measurer.source
-        counts = [source.windows_in(self.recordings[index].length) for index in members]
-        record = np.repeat(members, counts)
-        starts = source.hop * np.concatenate([np.arange(count) for count in counts])
-        return read_windows(self.recordings, source.size, record, starts, self.labels[record], self.options.seed)
-
     def _by_fold(self, held_out: Decisions) -> list[dict[str, Any]]:
         rows = [self.folds == fold for fold in np.unique(self.folds)]
-        each = [class_scores(self.labels[fold], held_out.called[fold], held_out.scores[fold]) for fold in rows]
+        each = [
+            class_scores(self.labels[fold], held_out.called[fold], held_out.scores[fold]) for fold in rows
+        ]
         return [{key: scores[key] for key in ("recordings", "accuracy", "auc")} for scores in each]
 
 
@@ -142,8 +146,8 @@ def evaluate(model: Model, result: Result) -> dict[str, Any]:
     known = np.array([label in model.classes for label in labels])
     if not known.any():
         raise InputError(
-            f"{result.recordings[0].name}: no recording has one of the model's classes, {listed(model.classes)}; "
-            "give labelled data, or use `bandwatch run`"
+            f"{result.recordings[0].name}: no recording has one of the model's classes, "
+            f"{listed(model.classes)}; give labelled data, or use `bandwatch run`"
         )
     if not known.all():
         notify(f"left out {(~known).sum()} recordings that have none of the model's classes")
@@ -191,5 +195,5 @@ def _check_counts(recordings: Sequence[Recording], classes: Sequence[str]) -> No
             )
         if len({one.group or id(one) for one in members}) < 2:
             raise InputError(
-                f"{where}: all of class {label} is one seizure or file, so none can be held out; give a second"
+                f"{where}: class {label} is one seizure or file, which cannot be held out; give a second"
             )

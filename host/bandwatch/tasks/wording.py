@@ -54,9 +54,7 @@ def _of_events(task: str, scores: Scores) -> list[str]:
         f"(p = {scores['p_value']:.2g}).",
     ]
     if scores.get("latency_s") is not None:
-        lines.append(
-            f"The alarm comes {scores['latency_s']:.1f} s after onset (median). Event F1 {scores['f1']:.2f}."
-        )
+        lines.append(f"Median latency {scores['latency_s']:.1f} s from onset. Event F1 {scores['f1']:.2f}.")
     if task == "predict":
         lead = scores["warning_time_s"]
         ahead = f"; seizures were predicted {lead / 60:.0f} minutes ahead (mean)" if lead else ""
@@ -64,9 +62,7 @@ def _of_events(task: str, scores: Scores) -> list[str]:
     if "enough" in scores:
         tried = ", ".join(step["step"] for step in scores["escalation"])
         outcome = f"{scores['enough']} was enough" if scores["enough"] else "none was enough"
-        lines.append(
-            f"Tried {tried}: {outcome} to beat chance with 80% sensitivity and 0.125 false alarms an hour."
-        )
+        lines.append(f"Tried {tried}: {outcome} (80% sensitivity, 0.125 false alarms an hour, p < 0.05).")
     if scores.get("forward"):
         lines.append(f"Trained on the past alone: {_counts(task, scores['forward'])}.")
     return lines + _scheme(scores)
@@ -89,3 +85,50 @@ def _false_alarms(scores: Scores) -> str:
 
 def _scheme(scores: Scores) -> list[str]:
     return [f"Scored by nested cross-validation, {scores['scheme']}."] if "scheme" in scores else []
+
+
+def comparison_table(methods: list[Scores]) -> list[list[str]]:
+    """A header, and a line for each method that ran. A row's `budget`, if any, gives its cost in C."""
+    ran = [row for row in methods if not row["error"]]
+    events = "false_alarms_per_hour" in ran[0]
+    board = next((f" on {row['budget']['board']}" for row in ran if row.get("budget")), "")
+    figures = ["F1", "sensitivity", "false alarms/h"] if events else ["accuracy"]
+    table = [["method", "", *figures, "AUC", "electrodes", "features", "time", f"RAM, flash, duty{board}"]]
+    for row in ran:
+        cells = (
+            [_figure(row["f1"]), *(_ranged(row, key) for key in ("sensitivity", "false_alarms_per_hour"))]
+            if events
+            else [_ranged(row, "accuracy")]
+        )
+        cost = "deploys" if row["deployable"] else "host only"
+        if needs := (row.get("budget") or {}).get("c"):
+            memory = [f"{needs[key] / 1000:.1f} kB" for key in ("ram_bytes", "flash_bytes")]
+            cost = ", ".join([*memory, f"{needs['duty_cycle']:.2%}"])
+        sizes = [str(row["electrodes"]), str(row["features"]), f"{row['train_s']:.0f} s"]
+        table.append([row["name"], "*" * row["like_best"], *cells, _figure(row["auc"]), *sizes, cost])
+    return table
+
+
+def comparison_verdict(methods: list[Scores], scheme: str) -> list[str]:
+    best = methods[0]
+    lines = [
+        f"The best score is {best['name']}'s; those marked * cannot be told apart from it.",
+        f"Chance is {best['chance']:.3f}.",
+    ]
+    # The best of many is the luckiest too.
+    if best["p_value"] >= SIGNIFICANCE / len(methods):
+        lines.insert(0, "No method is clearly better than chance, given how many were tried.")
+    deployable = next((row for row in methods if row["deployable"] and not row["error"]), best)
+    if deployable is not best:
+        loss = "within the noise" if deployable["like_best"] else "a real loss"
+        lines.append(f"The best that goes onto a board is {deployable['name']}: the difference is {loss}.")
+    lines += [f"{row['name']} failed: {row['error']}" for row in methods if row["error"]]
+    return [*lines, f"All were scored on the same folds: {scheme}. Intervals are 95%; costs are estimates."]
+
+
+def _figure(value: float | None) -> str:
+    return "" if value is None else f"{value:.3f}"
+
+
+def _ranged(row: Scores, key: str) -> str:
+    return "" if row[key] is None else "{:.3f} ({:.3f}-{:.3f})".format(row[key], *row[f"{key}_interval"])

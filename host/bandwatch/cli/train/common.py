@@ -1,0 +1,68 @@
+"""What every task does with a trained model: check its budget, save it, and tell its scores."""
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from bandwatch.cli.data_options import json_option
+from bandwatch.cli.scores import say_scores
+from bandwatch.errors import InputError
+
+if TYPE_CHECKING:
+    from bandwatch.board.profiles import Profile
+    from bandwatch.model import Model
+    from bandwatch.recordings import Recording
+
+
+@dataclass(frozen=True)
+class Outputs:
+    path: str
+    board: "Profile | None"
+    report: str | None
+    as_json: bool
+
+
+def output_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Add -o, --board, --report and --json. The command gets them as `outputs`."""
+
+    @click.option("-o", "--out", "path", required=True, metavar="MODEL", help="The model file to write.")
+    @click.option("--board", metavar="NAME", help="State the budget, and refuse a model that does not fit.")
+    @click.option("--report", metavar="FILE.html", help="Write a page that shows the result.")
+    @json_option
+    @functools.wraps(function)
+    def with_outputs(path: str, board: str | None, report: str | None, as_json: bool, **options: Any) -> Any:
+        from bandwatch.board.profiles import load_profile
+
+        if Path(path).is_file() and Path(path).resolve() in {
+            Path(each).resolve() for each in options["data"]
+        }:
+            raise InputError(f"{path}: the model would replace this recording; choose another -o")
+        profile = None if board is None else load_profile(board)
+        return function(outputs=Outputs(path, profile, report, as_json), **options)
+
+    return with_outputs
+
+
+def finish(
+    model: "Model",
+    recordings: Sequence["Recording"],
+    data: Sequence[str],
+    reading: dict[str, Any],
+    outputs: Outputs,
+) -> None:
+    """`recordings` are those it was trained on, read from `data` with the options `reading`."""
+    from bandwatch.board.budget import estimate
+    from bandwatch.model.reading import to_remember
+
+    budget = estimate(model, outputs.board) if outputs.board else None
+    if budget:
+        budget.require_fit()
+    model = replace(model, reading=to_remember(data, reading))
+    model.save(outputs.path)
+    more = {"model": outputs.path, **({"budget": budget.as_json()} if budget else {})}
+    lines = [*(budget.describe() if budget else ()), f"Saved {outputs.path}."]
+    say_scores(model, model.training["scores"], outputs.as_json, more, lines)

@@ -1,0 +1,97 @@
+"""What a model found in recordings, whether or not they are labelled."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bandwatch.core.stages.vote import Vote
+from bandwatch.errors import InputError
+from bandwatch.files import PathLike, write_atomically
+from bandwatch.model import Model, Result
+from bandwatch.recordings import Event, format_events_tsv
+from bandwatch.scoring.classes import UNDECIDED
+from bandwatch.scoring.spans import Spans, common, merged
+from bandwatch.scoring.timeline import Timeline, timed_alarms
+from bandwatch.tasks import health
+from bandwatch.tasks.trials import decide
+
+
+def findings(model: Model, result: Result) -> dict[str, Any]:
+    """Ready for JSON: the `alarms`, and for a model of trials each recording's class under `decisions`."""
+    found = {
+        "task": model.task,
+        "recordings": len(result.recordings),
+        "windows": len(result.values),
+        "bad_windows": int(np.count_nonzero(result["quality"])),
+        "alarms": health.describe_alarms(model, result) if model.task == "health" else _alarms(result),
+    }
+    if any(isinstance(stage, Vote) for stage in model.stages):
+        names = [
+            None if label == UNDECIDED else model.classes[label] for label in decide(model, result).called
+        ]
+        found["decisions"] = [
+            {"record": record, "name": recording.name, "class": names[record]}
+            for record, recording in enumerate(result.recordings)
+        ]
+    return found
+
+
+def write_events(model: Model, result: Result, target: PathLike) -> list[Path]:
+    """Write SzCORE events: to one `.tsv`, timed from the first recording, or to a folder, a file each."""
+    if model.task == "classify":
+        raise InputError("a classifier raises no alarms to write; use --json for its decisions")
+    timeline, target = Timeline(result.recordings), Path(target)
+    alarms = merged(
+        [alarm[:2] for alarm in timed_alarms(result, timeline.starts[result.record] + result.end_s)]
+    )
+    members: dict[Path, list[int]] = {}
+    for record, recording in enumerate(result.recordings):
+        path = (
+            target
+            if target.suffix.lower() == ".tsv"
+            else _events_path(target, recording.path or recording.name)
+        )
+        earlier = members.setdefault(path, [])
+        if path != target and earlier and result.recordings[earlier[0]].path != recording.path:
+            raise InputError(f"{recording.name}: shares its name with another file; run each folder alone")
+        earlier.append(record)
+    label = {"detect": "sz", "predict": "warning"}.get(model.task, "alarm")
+    for path, records in members.items():
+        start, end = (
+            timeline.starts[records[0]],
+            timeline.starts[records[-1]] + result.recordings[records[-1]].duration,
+        )
+        events = _events(common(alarms, [start, end]) - start, label)
+        write_atomically(path, format_events_tsv(events, end - start, result.recordings[records[0]].start))
+    return list(members)
+
+
+def _alarms(result: Result) -> list[dict[str, Any]]:
+    return [
+        {
+            "record": alarm.record,
+            "time_s": round(alarm.time_s, 3),
+            "duration_s": round(result.window_s + (len(alarm.windows) - 1) * result.hop_s, 3),
+            "name": result.recordings[alarm.record].name,
+            "raised_record": alarm.raised_record,
+            "raised_s": round(alarm.raised_s, 3),
+        }
+        for alarm in result.alarms
+    ]
+
+
+def _events(spans: Spans, label: str) -> Sequence[Event]:
+    return [Event(start, end - start, label) for start, end in spans.tolist()]
+
+
+def _events_path(folder: Path, recording: str) -> Path:
+    source = Path(recording)
+    if folder.resolve() == source.resolve().parent:
+        raise InputError(
+            f"{folder}: alarms beside the data would be read as its annotations; choose another -o"
+        )
+    stem = source.name if source.suffix[1:].isdigit() else source.stem
+    return folder / f"{re.sub('_i?eeg$', '', stem)}_events.tsv"
