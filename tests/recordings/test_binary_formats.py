@@ -5,6 +5,7 @@ import wave
 
 import edfio
 import h5py
+import mne
 import numpy as np
 import pyedflib
 import pytest
@@ -99,6 +100,20 @@ def test_wav_is_read_as_fractions_of_full_scale(tmp_path, kind):
     records = cut_records(recording, 200)
     assert [record.start for record in records] == [0, 200 / 48000]
     assert_array_equal(records[1].samples, fractions[200:400].T)
+
+
+def test_missing_samples_of_a_streamed_file_are_reported_when_met(tmp_path):
+    wavfile.write(tmp_path / "a.wav", 8000, np.array([0.5, np.inf, 0.25], np.float32))
+    with pytest.warns(UserWarning, match="samples are missing"):
+        assert_array_equal(read_one(tmp_path / "a.wav").samples, [[0.5, np.nan, 0.25]])
+
+
+def test_a_fif_file_comes_back_in_microvolts(tmp_path):
+    raw = mne.io.RawArray(noise(2, 50) * 1e-6, mne.create_info(["C3", "C4"], 100, "eeg"), verbose="error")
+    raw.save(tmp_path / "a_raw.fif", verbose="error")
+    recording = pickle.loads(pickle.dumps(read_one(tmp_path / "a_raw.fif")))
+    assert (recording.fs, recording.unit) == (100, "uV")
+    assert_allclose(recording.samples, noise(2, 50), atol=1e-4)
 
 
 def test_24_bit_wav_equals_scipy(tmp_path):

@@ -63,6 +63,13 @@ def test_a_summary_puts_files_on_one_clock_past_midnight(tmp_path):
         assert common_channels(recordings) == ("C3", "C4")
 
 
+def test_a_file_that_seems_to_start_inside_the_last_is_of_the_next_day(tmp_path):
+    save_edf(tmp_path / "chb90_01.edf", seconds=200)
+    save(fill(tmp_path, "chb90_02.edf", "chb90_03.edf") / "chb90-summary.txt", SUMMARY)
+    recordings = read_all(tmp_path)
+    assert [one.start - recordings[0].start for one in recordings] == [0, 86410, 90010]
+
+
 def test_a_file_that_the_summary_omits_has_unknown_seizures(tmp_path):
     save(fill(tmp_path, "chb90_01.edf", "chb90_04.edf") / "chb90-summary.txt", SUMMARY)
     recordings, notes = read_with_notes(tmp_path)

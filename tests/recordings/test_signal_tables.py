@@ -189,6 +189,11 @@ def test_a_capture_that_begins_mid_line(tmp_path):
     assert (recording.channels, recording.length) == (("ch1", "ch2", "ch3"), 50)
 
 
+def test_a_header_that_does_not_fit_is_reported(tmp_path):
+    (recording,), notes = read_with_notes(save(tmp_path / "a.txt", table(ROWS, "EEG C3 EEG C4", " ")), fs=250)
+    assert recording.channels == ("ch1", "ch2") and "are numbered" in notes
+
+
 def test_numbered_headings_are_no_samples(tmp_path):
     recording = read_one(save(tmp_path / "a.csv", timed(TIMES).replace("C3,C4", "1,2")))
     assert (recording.channels, recording.length) == (("1", "2"), 200)

@@ -10,8 +10,9 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from bandwatch.errors import InputError
+from bandwatch.errors import InputError, notify
 from bandwatch.recordings.recording import Loader, Samples
+from bandwatch.recordings.request import SAMPLES_MISSING
 
 _KEPT_FILES = 8
 _KEPT_BYTES = 64 << 20
@@ -48,6 +49,14 @@ def parsed(parse: Callable[[Path], Content], path: Path) -> Content:
 
 def count_missing(samples: NDArray[Any]) -> int:
     return int(np.count_nonzero(~np.isfinite(samples)))
+
+
+def with_missing_told(samples: Samples, path: Path) -> Samples:
+    """For files that are streamed, whose missing samples show only as they are read."""
+    if not count_missing(samples):
+        return samples
+    notify(f"{path}: {SAMPLES_MISSING}")
+    return np.where(np.isfinite(samples), samples, np.nan)
 
 
 def changed(path: Path) -> InputError:

@@ -11,6 +11,7 @@ from bandwatch.recordings import units
 from bandwatch.recordings.limits import MAX_FS
 from bandwatch.recordings.names import find_channels, listed, matching_channels
 
+SAMPLES_MISSING = "samples are missing; windows that hold one are skipped"
 _RATE_TOLERANCE = 1e-3
 _CLOCK_TOLERANCE = 0.02  # time stamps often come from another clock than the converter's
 
@@ -48,7 +49,7 @@ class Request:
 
     def note_missing(self, path: Path, count: int) -> None:
         if count:
-            self.note(f"{path} ({count})", "samples are missing; windows that hold one are skipped")
+            self.note(f"{path} ({count})", SAMPLES_MISSING)
 
     def tell(self) -> None:
         for message, places in self._notes.items():

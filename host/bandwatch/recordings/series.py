@@ -1,5 +1,6 @@
 """What a set of files is together: clips, timed records, or one subject on one clock."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -21,6 +22,7 @@ _CLIP = re.compile(r"(?:.*_)?(ictal|interictal|preictal|test)_segment_\d+", re.I
 _STAMP = re.compile(r"(?<!\d)(\d{4})[-._]?(\d\d)[-._]?(\d\d)[-._ T]?(\d\d)[-._:h]?(\d\d)[-._:m]?(\d\d)(?!\d)")
 _FEMTO = re.compile(r"acc_\d+", re.IGNORECASE)
 _LONGEST_RECORD_S = 60
+_LONGEST_OVERLAP_S = 60
 _CLOCK_SLACK_S = 2  # headers give whole seconds
 
 
@@ -72,7 +74,7 @@ def as_records(files: Files) -> list[Recording] | None:
     if all(_FEMTO.fullmatch(path.stem) for path in files):
         records = [record for path in sorted(files, key=natural_key) for record in files[path]]
         if None not in (starts := [record.start for record in records]):
-            starts = list(unrolled([start or 0.0 for start in starts]))
+            starts = list(_unrolled([start or 0.0 for start in starts], [one.duration for one in records]))
         return [replace(one, kind="record", start=start) for one, start in zip(records, starts, strict=True)]
     stamps = {path: stamp for path in files if (stamp := time_in_name(path)) is not None}
     if len(stamps) < len(files):
@@ -89,14 +91,15 @@ def time_in_name(path: Path) -> float | None:
         return None
 
 
-def unrolled(times_of_day: Sequence[float]) -> list[float]:
-    """Times in order on one clock: a step back of over an hour means that midnight has passed."""
-    times: list[float] = []
-    for time in times_of_day:
-        while times and time < times[-1] - 3600:
-            time += DAY
-        times.append(time)
-    return times
+def _unrolled(times_of_day: Sequence[float], durations: Sequence[float]) -> list[float]:
+    """Starts in order on one clock. What begins well before its predecessor ends is of a later day."""
+    starts, end = [], -math.inf
+    for time, duration in zip(times_of_day, durations, strict=True):
+        if time < end - _LONGEST_OVERLAP_S:
+            time += DAY * math.ceil((end - _LONGEST_OVERLAP_S - time) / DAY)
+        starts.append(max(time, end))
+        end = starts[-1] + duration
+    return starts
 
 
 def on_one_clock(files: Files, listed_starts: Mapping[Path, float], request: Request) -> list[Recording]:
@@ -108,7 +111,7 @@ def on_one_clock(files: Files, listed_starts: Mapping[Path, float], request: Req
     dated = len(starts) == len(files) and len({start // DAY for start in starts.values()}) > 1
     if len(listed_starts) == len(files) and not (dated and _apart(files, starts)):
         midnight = starts.get(next(iter(listed_starts)), 0.0) // DAY * DAY
-        times = unrolled(list(listed_starts.values()))
+        times = _unrolled(list(listed_starts.values()), [extent(files[path]) for path in listed_starts])
         starts = {path: midnight + time for path, time in zip(listed_starts, times, strict=True)}
     if len(starts) < len(files):
         return everything

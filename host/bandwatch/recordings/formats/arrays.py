@@ -143,6 +143,8 @@ def _generic(variables: Variables, path: Path) -> _Content:
     check_channels(path, count)
     names = distinct(next((names for names in name_lists if len(names) == count), [""] * count))
     titles = [""] if labels is None else [f" (trial {number + 1})" for number in range(len(blocks))]
+    if labels is not None and not any(labels):
+        remark = f"has no labels, so its axes are taken as {len(blocks)} trials of {count} x {length} samples"
     content = _Content(blocks, titles, [names] * len(blocks), labels, remark=remark)
     for per_sample in named(variables, LABELS, "biuU") if labels is None else ():
         if per_sample.size == length and not np.shares_memory(per_sample, signal) and not vector_names:

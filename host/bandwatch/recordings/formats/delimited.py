@@ -1,10 +1,12 @@
 """Signal tables: CSV and its kin, with the columns of OpenBCI, Muse and FEMTO understood."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from bandwatch.errors import InputError
 from bandwatch.recordings import units
 from bandwatch.recordings.cutting import split_at_gaps
 from bandwatch.recordings.formats.bare import read_bare
@@ -74,6 +76,10 @@ def _rate(content: _Content, path: Path, request: Request) -> tuple[float, Timin
     )
     if timing.fs > 2 and not in_other_unit:
         return request.rate(path, content.stated_fs, timing.fs), timing
+    if timing.start is not None and not (known or request.default_fs):
+        raise InputError(
+            f"{path}: its time column has no unit; head it 'time (ms)' or the like, or pass --fs HZ"
+        )
     fs = request.rate(path, content.stated_fs)  # a counter, or times in a unit that only the rate tells
     return fs, Timing(fs, None, tuple((first, begin * timing.fs / fs) for first, begin in timing.stretches))
 
@@ -107,6 +113,8 @@ def _parse(path: Path) -> _Content:
         for name, (_, unit), place in zip(distinct(name for name, _ in split), split, signals, strict=True)
     ]
     remarks = [f"left out columns without numbers: {listed(unread)}"] if unread else []
+    if not any(headings) and not layout.stated_rate and re.search("[a-zA-Z]", layout.preamble):
+        remarks.append("no line above the samples gives each column one name, so the channels are numbered")
     if had_blank_rows and timing.fs is None:
         remarks.append("blank rows are passed over; write nan where a sample is missing")
     samples = np.stack([columns[place] for place in signals])

@@ -11,6 +11,7 @@ import numpy as np
 
 from bandwatch.errors import InputError
 from bandwatch.recordings.limits import check_channels
+from bandwatch.recordings.loaders import with_missing_told
 from bandwatch.recordings.names import distinct, tidy
 from bandwatch.recordings.parsers import import_extra, unreadable
 from bandwatch.recordings.recording import Event, Recording, Samples
@@ -69,7 +70,8 @@ class _Loader:
         picks, gains = zip(*(self.rows[name] for name in channels), strict=True)
         raw = _open(self.path, self.path.stat().st_mtime_ns)
         with unreadable(self.path):
-            return raw.get_data(list(picks), start, stop, verbose="critical") * np.array(gains)[:, None]
+            samples = raw.get_data(list(picks), start, stop, verbose="critical")
+        return with_missing_told(samples * np.array(gains)[:, None], self.path)
 
 
 def _check_gdf(path: Path) -> list[bool]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from bandwatch.errors import InputError
 from bandwatch.recordings.limits import check_channels
-from bandwatch.recordings.loaders import changed
+from bandwatch.recordings.loaders import changed, with_missing_told
 from bandwatch.recordings.names import distinct
 from bandwatch.recordings.recording import Recording, Samples
 from bandwatch.recordings.request import Channel, Request
@@ -81,8 +81,7 @@ class _Loader:
         by_channel = raw.reshape(-1, len(self.names), self.width).transpose(1, 0, 2)
         picked = np.ascontiguousarray(by_channel[[self.names.index(name) for name in channels]])
         if self.floating:
-            samples = picked.view(f"<f{self.width}")[..., 0].astype(np.float64)
-            return np.where(np.isfinite(samples), samples, np.nan)
+            return with_missing_told(picked.view(f"<f{self.width}")[..., 0].astype(np.float64), self.path)
         words = np.zeros((*picked.shape[:2], 4), np.uint8)
         # Only 8-bit samples are unsigned.
         words[..., 4 - self.width :] = picked if self.width > 1 else picked ^ 0x80
