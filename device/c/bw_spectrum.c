@@ -4,6 +4,11 @@
 
 #define ONE (1 << 17)
 
+/* An export names its model's size, so that the linker can drop the first pass that it does not use. */
+#ifndef BW_FFT_SIZE
+#define BW_FFT_SIZE 0
+#endif
+
 bool bw_sine_is_valid(const int32_t *sine, int32_t size)
 {
     const int32_t quarter = size / 4;
@@ -31,13 +36,17 @@ static int32_t step_of(int32_t bin, int32_t steps)
     return bin & steps ? steps - (bin & (steps - 1)) : bin & (steps - 1);
 }
 
+/* From `low` to `high` the step rises and falls, and turns round at each multiple of `steps`. */
 static uint32_t zones_of(int32_t low, int32_t high, int32_t steps)
 {
     const int32_t bits = zone_bits(steps), from = step_of(low, steps), to = step_of(high, steps);
     int32_t first = from < to ? from : to, last = from < to ? to : from;
     for (int32_t turn = (low | (steps - 1)) + 1; turn <= high; turn += steps) {
-        if (turn & steps) last = steps;
-        if (!(turn & steps)) first = 0;
+        if (turn & steps) {
+            last = steps;
+        } else {
+            first = 0;
+        }
     }
     return (UINT32_MAX >> (31 - ((last - 1) >> bits))) & (UINT32_MAX << (first ? (first - 1) >> bits : 0));
 }
@@ -69,7 +78,7 @@ int32_t bw_spectrum_part(const int16_t *samples, int32_t size, const int32_t *si
     for (int32_t spread = (bw_range(samples, size) + 1) >> 1; spread; spread >>= 1) gain--;
 
     bw_fft fft = {(bw_pair *)spectrum, sine, size >> 2, 4, size >> 5};
-    if (size & 0x5555) { /* size / 2 is not a power of four */
+    if ((BW_FFT_SIZE ? BW_FFT_SIZE : size) & 0x5555) { /* size / 2 is not a power of four */
         bw_first_pass_by_8(samples, size, (int32_t)1 << (gain - 3), sine[size >> 3], fft.bins);
         fft.span *= 2;
         fft.groups >>= 1;

@@ -68,10 +68,11 @@ static int32_t transform(const bw_node *node, const int32_t *segment, const int3
     bw_wanted wanted = {0, 0};
     while (segment < end && segment[CHANNEL] == channel) {
         const int32_t first = segment[FIRST_BIN];
-        int32_t end_bin = first;
-        for (; segment < end && segment[CHANNEL] == channel && segment[FIRST_BIN] == end_bin; segment += SEGMENT_WORDS) {
+        int32_t end_bin;
+        do {
             end_bin = segment[END_BIN];
-        }
+            segment += SEGMENT_WORDS;
+        } while (segment < end && segment[CHANNEL] == channel && segment[FIRST_BIN] == end_bin);
         bw_want(&wanted, node->window_size, first, end_bin);
     }
     return bw_spectrum_part(bw_window(node, channel), node->window_size, sine, &wanted, spectrum);

@@ -6,8 +6,8 @@ MEMORY {
 ENTRY(reset_handler)
 
 SECTIONS {
-    /* Two sections, so that the detector's size can be read apart from the serial link's. */
-    .firmware : { KEEP(*(.vectors)) *fw_*.o(.text* .rodata*) } > FLASH
+    /* Two sections, so that the detector's size can be read apart from the link's and the self-test's. */
+    .firmware : { KEEP(*(.vectors)) *fw_*.o(.text* .rodata*) *_self_test.o(.text* .rodata*) } > FLASH
     .detector : { *(.text* .rodata*) . = ALIGN(4); } > FLASH
     .data : { data_start = .; *(.data*) . = ALIGN(8); data_end = .; } > RAM AT > FLASH
     .bss (NOLOAD) : { *(.bss* COMMON) . = ALIGN(8); bss_end = .; } > RAM

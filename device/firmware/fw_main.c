@@ -60,9 +60,12 @@ static uint8_t samples(uint8_t sequence, const uint8_t *payload, size_t length)
     if (kept.length == 0 || kept.sequence != sequence) {
         if (length < SAMPLES_HEADER) return BAD_PAYLOAD;
         const size_t reset = payload[0], width = payload[1], bytes = length - SAMPLES_HEADER;
-        if (reset > 1 || width < 2 || width > 3 || bytes % (width * MODEL_CHANNELS)) return BAD_PAYLOAD;
+        if (reset > 1 || width < 2 || width > 3) return BAD_PAYLOAD;
+        size_t frames = 0; /* counted, or a Cortex-M0 would link a division for this alone */
+        while (frames * width * MODEL_CHANNELS < bytes) frames++;
+        if (frames * width * MODEL_CHANNELS != bytes) return BAD_PAYLOAD;
         if (reset) model_reset(&detector);
-        run(payload + SAMPLES_HEADER, width, bytes / (width * MODEL_CHANNELS));
+        run(payload + SAMPLES_HEADER, width, frames);
         kept.sequence = sequence;
     }
     frame_send('s', sequence, kept.payload, kept.length);

@@ -11,7 +11,7 @@ FLASH, RAM, MEMORY_BYTES = 0x08000000, 0x20000000, 8 * 2**20  # as in emulated.l
 
 @dataclass(frozen=True)
 class Image:
-    """`symbols` gives (address, bytes). `detector_bytes` leaves out the start-up code and the link."""
+    """`symbols` gives (address, bytes). `detector_bytes` leaves out start-up, self-test and link."""
 
     flash: bytes
     symbols: dict[str, tuple[int, int]]
