@@ -47,8 +47,7 @@ int32_t bw_fit_predictor(const int16_t *series, int32_t size, int16_t *work, int
 
     for (int32_t order = 1; order <= BW_ORDER; order++) {
         if (magnitude(forward[order]) >= backward[0] || total >= TAP_TOTAL) break;
-        int32_t reflection = (int32_t)(((uint64_t)magnitude(forward[order]) << REFLECTION_BITS) / (uint64_t)backward[0]);
-        if (forward[order] > 0) reflection = -reflection;
+        const int32_t reflection = (int32_t)(-forward[order] * ((int64_t)1 << REFLECTION_BITS) / backward[0]);
         for (int32_t i = order; i <= BW_ORDER; i++) reflect(forward + i, backward + i - order, reflection);
         for (int32_t i = 0; 2 * i <= order; i++) reflect(fine + i, fine + order - i, reflection);
         total = 0;

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from itertools import combinations
 
 import numpy as np
@@ -100,6 +102,21 @@ def test_the_net_scores_as_scikit_learns_and_as_its_float_layers():
     (inner, inner_biases), (outer, outer_biases) = learner.stages_[0].float_layers()
     floats = np.maximum(unseen @ inner + inner_biases, 0) @ outer + outer_biases
     np.testing.assert_allclose(got, floats[:, 0] / 256, atol=0.03)
+
+
+def test_the_joint_svm_is_a_binary_one_on_differences_between_classes():
+    table, labels = clouds(3)
+    rows = np.einsum("kc,nf->nkcf", np.eye(3), np.c_[scale(table), np.ones(240)]).reshape(240, 3, -1)
+    leads = (rows[np.arange(240), labels, None] - rows)[labels[:, None] != np.arange(3)]
+    signs = np.resize([1, -1], len(leads))
+    weights = LinearSVC(fit_intercept=False).fit(leads * signs[:, None], signs).coef_[0]
+    got = LEARNERS["svm"]().fit(table, labels).decision_function(table)
+    np.testing.assert_allclose(got, rows @ weights, atol=0.01)
+
+
+def test_converting_a_tree_leaves_numpys_error_handling_alone():
+    fit = "from bandwatch.learners import CartLearner; CartLearner().fit([[0], [1]], [0, 1])"
+    subprocess.run([sys.executable, "-c", f"{fit}; import numpy; numpy.exp(-1000.0)"], check=True)
 
 
 def test_the_codes_follow_equation_8_12():

@@ -42,7 +42,8 @@ class CartLearner(Learner):
 
 def convert_trees(trees: Sequence[Any], scores: Sequence[Floats]) -> Trees:
     """scikit-learn `tree_` objects on whole-number features, and nodes x scores for each -> one stage."""
-    from emlearn.trees import encode_child, flatten_forest
+    with np.errstate():  # importing emlearn makes NumPy raise on every underflow, in the whole program
+        from emlearn.trees import encode_child, flatten_forest
 
     copies = [
         SimpleNamespace(

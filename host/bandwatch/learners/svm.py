@@ -3,22 +3,33 @@
 from itertools import combinations
 
 import numpy as np
+from scipy.optimize import minimize
 from sklearn.svm import LinearSVC
 
 from bandwatch.core import Stage
 from bandwatch.core.stage import SCORE_ONE
 from bandwatch.core.stages.codes import Codes
 from bandwatch.core.stages.quadratic import Quadratic, products
-from bandwatch.learners.base import Floats, Labels, Learner, fit_quietly, linear_stage, standardised
+from bandwatch.learners.base import (
+    Floats,
+    Labels,
+    Learner,
+    balanced_weights,
+    fit_quietly,
+    linear_stage,
+    standardised,
+)
+
+_JOINT_STEPS = 200
 
 
 class _SvmLearner(Learner):
     def __init__(self, C: float = 1.0) -> None:
         self.C = C
 
-    def _solve(self, table: Floats, labels: Labels, strategy: str = "ovr") -> tuple[Floats, Floats]:
+    def _solve(self, table: Floats, labels: Labels) -> tuple[Floats, Floats]:
         """(a row of weights for each score, the biases)."""
-        svm = LinearSVC(C=self.C, class_weight="balanced", multi_class=strategy, dual=False, random_state=0)
+        svm = LinearSVC(C=self.C, class_weight="balanced", dual=False, random_state=0)
         fit_quietly(svm, table, labels)
         return svm.coef_, svm.intercept_
 
@@ -26,14 +37,33 @@ class _SvmLearner(Learner):
 class LinearSvmLearner(_SvmLearner):
     """The linear SVM of Zhang 2017, 5.1.4.
 
-    More than two classes are fitted jointly (Crammer and Singer 2001): one against the rest cannot
-    separate a class that lies between two others.
+    More than two classes are fitted jointly (Weston and Watkins 1999): one against the rest cannot separate
+    a class that lies between two others, and scikit-learn's joint solver takes seconds where classes overlap.
     """
 
     def _fit(self, features: Floats, labels: Labels) -> tuple[Stage, ...]:
         table, mean, deviation = standardised(features)
-        strategy = "ovr" if labels.max() == 1 else "crammer_singer"
-        return (linear_stage(*self._solve(table, labels, strategy), mean, deviation),)
+        solve = self._solve if labels.max() == 1 else self._solve_jointly
+        return (linear_stage(*solve(table, labels), mean, deviation),)
+
+    def _solve_jointly(self, table: Floats, labels: Labels) -> tuple[Floats, Floats]:
+        """The squared hinge loss of each row's own class against every other, with the bias as a weight."""
+        columns, costs = np.vstack([table.T, np.ones(len(table))]), self.C * balanced_weights(labels)
+        own = labels, np.arange(len(labels))
+
+        def loss(flat: Floats) -> tuple[float, Floats]:
+            scores = flat.reshape(-1, len(columns)) @ columns
+            shortfalls = np.maximum(1 + scores - scores[own], 0)
+            shortfalls[own] = 0
+            pulls = costs * shortfalls
+            total = flat @ flat / 2 + np.vdot(pulls, shortfalls)
+            pulls[own] = -pulls.sum(axis=0)
+            return total, flat + 2 * (pulls @ columns.T).ravel()
+
+        start = np.zeros((labels.max() + 1) * len(columns))
+        best = minimize(loss, start, jac=True, method="L-BFGS-B", options={"maxiter": _JOINT_STEPS})
+        weights = best.x.reshape(-1, len(columns))
+        return weights[:, :-1], weights[:, -1]
 
 
 class CodesSvmLearner(_SvmLearner):

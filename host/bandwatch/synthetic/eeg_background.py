@@ -101,7 +101,7 @@ def sleep_depth(clock: Floats) -> Floats:
 def _density(hertz: Floats) -> Floats:
     """A power law above 0.5 Hz, an alpha rhythm, and the amplifier's white noise."""
     power_law = _DENSITY * hertz**2 / (0.25 + hertz**2) ** 1.75
-    return power_law + 25 * np.exp(-((hertz - 10) ** 2) / 2) + 0.05 * (hertz > 0)
+    return power_law + 25 * np.exp(-((hertz.clip(0, 20) - 10) ** 2) / 2) + 0.05 * (hertz > 0)
 
 
 def _drift(rng: np.random.Generator, clock: Floats) -> Floats:
