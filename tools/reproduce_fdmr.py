@@ -62,9 +62,8 @@ def main() -> None:
     columns = {"High band": BandFeature(HIGH), "Low band": BandFeature(LOWS[0.1])}
     columns |= {f"High / [0, {share} pi]": BandFeature(HIGH, low) for share, low in LOWS.items()}
     print("AUC before / after the Kalman filter\n")
-    print(
-        f"| Change, dB | SNR, dB | {' | '.join(columns)} | FDMR's ratio | FDMR's bands |\n|{'---|' * (len(columns) + 4)}"
-    )
+    header = ["Change, dB", "SNR, dB", *columns, "FDMR's ratio", "FDMR's bands"]
+    print(f"| {' | '.join(header)} |\n|{'---|' * len(header)}")
     for change_db, snr_db in product(CHANGES_DB, SNRS_DB):
         found, areas = experiment(change_db, snr_db)
         cells = ("{:.3f} / {:.3f}".format(*areas[feature]) for feature in (*columns.values(), found))
