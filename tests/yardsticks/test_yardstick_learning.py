@@ -96,7 +96,7 @@ def test_both_solvers_find_the_exact_rank_2_answer(solver, iterations):
 def test_least_squares_do_not_hang_on_rounding_errors():
     random = np.random.default_rng(0)
     table = random.random((40, 1)) @ random.random((1, 12)) + 0.05 * random.random((40, 12))
-    for seed in range(10):  # most of these starts lose a factor on the way
+    for seed in range(10):  # one of these starts loses a factor on the way
         model = PositiveMatrixFactorisation(6, "als", iterations=10, starts=1, random_state=seed)
         assert model.fit(table).components_ == pytest.approx(model.fit(table * 1e-6).components_, abs=1e-6)
 
