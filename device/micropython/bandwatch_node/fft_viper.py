@@ -44,10 +44,11 @@ def gather(work: ptr32, samples: ptr16, size: int, merge: int) -> int:
 
 
 @micropython.viper
-def radix4_pass(work: ptr32, sine: ptr32, size: int, span: int):
+def radix4_pass(work: ptr32, sine: ptr32, size: int, span: int, start: int, end: int):
+    """Bins `start` up to `end` of joining each four transforms of `span` words into one."""
     quarter = size >> 2
     step = size // (2 * span)
-    for first in range(span >> 1):
+    for first in range(start, end):
         angle = first * step
         c1 = sine[quarter - angle]
         s1 = sine[angle]
@@ -62,25 +63,39 @@ def radix4_pass(work: ptr32, sine: ptr32, size: int, span: int):
             i1 = i0 + span
             i2 = i1 + span
             i3 = i2 + span
-            # Each word is split into a high and a low part, so that no product reaches 2**30.
-            xh = (work[i1] >> 12) - _HIGH_BIAS
-            xl = work[i1] & 0xFFF
-            yh = (work[i1 + 1] >> 12) - _HIGH_BIAS
-            yl = work[i1 + 1] & 0xFFF
-            br = (xh * c2 + yh * s2 + ((xl * c2 + yl * s2) >> 12)) >> 7
-            bi = (yh * c2 - xh * s2 + ((yl * c2 - xl * s2) >> 12)) >> 7
-            xh = (work[i2] >> 12) - _HIGH_BIAS
-            xl = work[i2] & 0xFFF
-            yh = (work[i2 + 1] >> 12) - _HIGH_BIAS
-            yl = work[i2 + 1] & 0xFFF
-            cr = (xh * c1 + yh * s1 + ((xl * c1 + yl * s1) >> 12)) >> 7
-            ci = (yh * c1 - xh * s1 + ((yl * c1 - xl * s1) >> 12)) >> 7
-            xh = (work[i3] >> 12) - _HIGH_BIAS
-            xl = work[i3] & 0xFFF
-            yh = (work[i3 + 1] >> 12) - _HIGH_BIAS
-            yl = work[i3 + 1] & 0xFFF
-            dr = (xh * c3 + yh * s3 + ((xl * c3 + yl * s3) >> 12)) >> 7
-            di = (yh * c3 - xh * s3 + ((yl * c3 - xl * s3) >> 12)) >> 7
+            if angle:
+                # Each word is split into a high and a low part, so that no product reaches 2**30.
+                xl = work[i1]
+                yl = work[i1 + 1]
+                xh = (xl >> 12) - _HIGH_BIAS
+                yh = (yl >> 12) - _HIGH_BIAS
+                xl &= 0xFFF
+                yl &= 0xFFF
+                br = (xh * c2 + yh * s2 + ((xl * c2 + yl * s2) >> 12)) >> 7
+                bi = (yh * c2 - xh * s2 + ((yl * c2 - xl * s2) >> 12)) >> 7
+                xl = work[i2]
+                yl = work[i2 + 1]
+                xh = (xl >> 12) - _HIGH_BIAS
+                yh = (yl >> 12) - _HIGH_BIAS
+                xl &= 0xFFF
+                yl &= 0xFFF
+                cr = (xh * c1 + yh * s1 + ((xl * c1 + yl * s1) >> 12)) >> 7
+                ci = (yh * c1 - xh * s1 + ((yl * c1 - xl * s1) >> 12)) >> 7
+                xl = work[i3]
+                yl = work[i3 + 1]
+                xh = (xl >> 12) - _HIGH_BIAS
+                yh = (yl >> 12) - _HIGH_BIAS
+                xl &= 0xFFF
+                yl &= 0xFFF
+                dr = (xh * c3 + yh * s3 + ((xl * c3 + yl * s3) >> 12)) >> 7
+                di = (yh * c3 - xh * s3 + ((yl * c3 - xl * s3) >> 12)) >> 7
+            else:
+                br = (work[i1] - _BIAS) >> 2
+                bi = (work[i1 + 1] - _BIAS) >> 2
+                cr = (work[i2] - _BIAS) >> 2
+                ci = (work[i2 + 1] - _BIAS) >> 2
+                dr = (work[i3] - _BIAS) >> 2
+                di = (work[i3 + 1] - _BIAS) >> 2
             ar = (work[i0] >> 2) + _LIFT
             ai = (work[i0 + 1] >> 2) + _LIFT
             work[i0] = ar + br + cr + dr

@@ -8,14 +8,17 @@ _LOW_WORD = const((1 << 26) - 1)
 
 
 @micropython.viper
-def untangle(work: ptr32, sine: ptr32, size: int):
+def untangle(work: ptr32, sine: ptr32, size: int, start: int, end: int):
+    """Bins `start` up to `end`, from 0 to a quarter of the size, and their mirror images."""
     quarter = size >> 2
-    b = size
-    work[b] = ((work[0] - work[1]) >> 1) + _BIAS
-    work[b + 1] = _BIAS
-    work[0] = _BIAS
-    work[1] = _BIAS
-    for k in range(1, quarter + 1):
+    if start == 0:
+        b = size
+        work[b] = ((work[0] - work[1]) >> 1) + _BIAS
+        work[b + 1] = _BIAS
+        work[0] = _BIAS
+        work[1] = _BIAS
+        start = 1
+    for k in range(start, end):
         a = 2 * k
         b = size - a
         c = sine[quarter - k]

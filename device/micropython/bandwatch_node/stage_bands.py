@@ -18,16 +18,19 @@ class Stage(BaseStage):
         spectrum.require_sine(self.sine, size)
 
         last = (0, 1)
+        bands: dict[int, list[memoryview]] = {}
         for i in range(0, len(self.segments), 3):
             channel, first, end = self.segments[i : i + 3]
             require(last <= (channel, first) and channel < node.channels and 1 <= first < end <= size >> 1)
             last = (channel, end)
+            bands.setdefault(channel, []).append(self.segments[i + 1 : i + 3])
         for i in range(0, len(self.features), 2):
             first, end = self.features[i : i + 2]
             if end or not i & 2:
                 require(0 <= first < end <= segment_count)
                 require(self.segments[3 * first] == self.segments[3 * end - 3])
 
+        self.parts = {channel: spectrum.wanted(size, bands[channel]) for channel in bands}
         self.powers = zeros("i", 2 * segment_count)
         self.gains = bytearray(segment_count)
         self.scratch_words = size + 2
@@ -41,7 +44,7 @@ class Stage(BaseStage):
         for i in range(len(self.gains)):
             if segments[3 * i] != channel:
                 channel = segments[3 * i]
-                gain = spectrum.transform(node.windows[channel], self.sine, node.scratch)
+                gain = spectrum.transform(node.windows[channel], self.sine, node.scratch, self.parts[channel])
             self.gains[i] = gain
             spectrum.power(node.scratch, self.powers, segments[3 * i + 1], segments[3 * i + 2], 2 * i)
         for i in range(self.outputs):
