@@ -1,0 +1,65 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from sklearn import metrics
+
+from bandwatch.scoring.classes import UNDECIDED, class_scores, leaders
+from bandwatch.scoring.folds import trial_folds
+from bandwatch.scoring.intervals import chance_of_difference, event_rates, share_interval
+from support.trials import planted_trials
+
+
+@pytest.mark.parametrize("classes", [2, 3])
+def test_scores_equal_scikit_learns(classes):
+    rng = np.random.default_rng(0)
+    truth = rng.integers(classes, size=200)
+    scores = rng.normal(size=(200, classes)) + np.eye(classes)[truth]
+    scores = scores[:, 1:] if classes == 2 else scores
+    called = leaders(scores)
+    got = class_scores(truth, called, scores)
+    assert got["accuracy"] == metrics.accuracy_score(truth, called)
+    assert got["balanced_accuracy"] == pytest.approx(metrics.balanced_accuracy_score(truth, called))
+    assert got["confusion"] == metrics.confusion_matrix(truth, called).tolist()
+    assert got["p_value"] < 0.01
+    if classes == 2:
+        assert got["auc"] == pytest.approx(metrics.auc(*np.array(got["roc"]).T), abs=0.002)
+
+
+def test_always_naming_the_commonest_class_is_chance():
+    truth = (np.arange(100) < 10).astype(int)
+    got = class_scores(truth, np.zeros(100, int), np.zeros((100, 1)))
+    assert got["accuracy"] == got["chance"] == 0.9
+    assert got["p_value"] > 0.4
+
+
+def test_an_undecided_trial_counts_as_wrong():
+    got = class_scores(np.array([0, 1, 1, 0]), np.array([0, 1, UNDECIDED, 0]), np.array([[-1], [1], [0], [-1]]))
+    assert (got["accuracy"], got["undecided"]) == (0.75, 1)
+
+
+def test_intervals_match_published_values():
+    assert share_interval(81, 263) == pytest.approx([0.2553, 0.3662], abs=1e-4)  # Newcombe 1998
+    assert event_rates(1, 1, 5, 10.0)["false_alarms_per_hour_interval"] == pytest.approx([0.1623, 1.1668], abs=1e-4)
+    right = np.arange(20) < 10
+    assert chance_of_difference(right, np.arange(20) < 4) == pytest.approx(2 / 2**6)
+    assert chance_of_difference(right, right) == 1
+
+
+def test_sessions_are_left_out_whole():
+    trials = [replace(trial, path=f"day{index // 20}") for index, trial in enumerate(planted_trials(60))]
+    folds, scheme = trial_folds(trials)
+    assert folds.tolist() == [0] * 20 + [1] * 20 + [2] * 20
+    assert scheme == "one file left out"
+
+
+def test_a_seizures_clips_share_a_fold_and_every_fold_has_both_classes():
+    clips = [
+        replace(trial, kind="clip", group=f"seizure {index // 16}" if index % 2 else None)
+        for index, trial in enumerate(planted_trials(60))
+    ]
+    folds, scheme = trial_folds(clips)
+    assert scheme == "one seizure left out"
+    for fold in range(4):
+        members = [clip for clip, own in zip(clips, folds, strict=True) if own == fold]
+        assert {clip.group for clip in members} == {None, f"seizure {fold}"}

@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+
+from bandwatch.recordings import Event, Recording
+from bandwatch.scoring.detection import Detection
+from bandwatch.scoring.prediction import Prediction
+from bandwatch.scoring.spans import as_spans
+from bandwatch.scoring.timeline import TimedAlarm, Timeline
+
+HOUR = 3600.0
+
+
+def at(*times):
+    return [TimedAlarm(time - 4, time + 10, time) for time in times]
+
+
+def test_detection_follows_szcores_tolerances():
+    rules = Detection(as_spans([(1000, 1060), (3000, 3060), (5000, 5060)]))
+    # Early but within 30 s, late but within 60 s, too late, and two that lie close enough to count as one.
+    scores = rules.score(as_spans([(0, 2 * HOUR)]), at(975, 3115, 5130, 6000, 6050))
+    assert (scores["found"], scores["false_alarms"]) == (2, 2)
+    assert scores["false_alarms_per_hour"] == 1
+    assert scores["f1"] == pytest.approx(4 / 7)
+    assert scores["latency_s"] == (-25 + 115) / 2
+
+
+def test_gaps_are_not_counted_as_hours():
+    scores = Detection(as_spans([(100, 150)])).score(as_spans([(0, HOUR), (9 * HOUR, 10 * HOUR)]), at(9.5 * HOUR))
+    assert (scores["hours"], scores["found"], scores["false_alarms"]) == (2, 0, 1)
+
+
+def prediction(onsets, recorded):
+    return Prediction(as_spans([(onset, onset + 60) for onset in onsets]), recorded, HOUR, 300, 1800, 1800)
+
+
+def test_prediction_by_hand():
+    recorded = as_spans([(0, 20 * HOUR)])
+    rules = prediction([5 * HOUR, 5.3 * HOUR, 15 * HOUR], recorded)
+    # In time; during the postictal period; false; inside the horizon, which is too late but not false.
+    scores = rules.score(recorded, at(4.5 * HOUR, 5.4 * HOUR, 10 * HOUR, 15 * HOUR - 100))
+    assert (scores["seizures"], scores["seizures_left_out"]) == (2, 1)
+    assert (scores["found"], scores["false_alarms"], scores["warning_time_s"]) == (1, 1, 1800)
+    unscored = 0.3 * HOUR + 2 * 1860
+    assert scores["hours"] == pytest.approx(20 - (unscored + 2 * 3900) / HOUR)
+    share = (1800 + 3900 + 100) / (20 * HOUR - unscored)
+    assert scores["time_in_warning"] == pytest.approx(share)
+    assert scores["p_value"] == pytest.approx(1 - (1 - share) ** 2)
+
+
+@pytest.mark.parametrize("alarms_a_day", [4, 20])
+def test_a_random_predictor_is_seldom_significant(alarms_a_day):
+    rng, recorded = np.random.default_rng(0), as_spans([(0, 72 * HOUR)])
+    rules = prediction((np.arange(12) * 6 + 3) * HOUR, recorded)
+    draws = np.sort(rng.uniform(0, 72 * HOUR, (200, 3 * alarms_a_day)))
+    scores = [rules.score(recorded, at(*times)) for times in draws]
+    assert np.mean([each["p_value"] < 0.05 for each in scores]) <= 0.05
+    assert np.mean([each["sensitivity"] - each["chance"] for each in scores]) == pytest.approx(0, abs=0.05)
+
+
+def file(start, *events):
+    return Recording.from_array(np.zeros(1000), 1, start=start, events=events)
+
+
+def test_a_seizure_across_two_files_is_one():
+    timeline = Timeline([file(500, Event(990, 10, "sz")), file(1500, Event(0, 20, "sz")), file(4000)])
+    assert timeline.seizures.tolist() == [[990, 1020]]
+    assert timeline.recorded.tolist() == [[0, 2000], [3500, 4500]]
+    assert [(part.start, part.length) for part in timeline.between(900, 3600)] == [(900, 100), (1000, 1000), (3500, 100)]
+
+
+@pytest.mark.parametrize("starts", [(None, None), (0, 10), (0, None)])
+def test_files_of_unknown_or_clashing_times_are_kept_apart(starts):
+    assert len(Timeline([file(start) for start in starts]).recorded) == 2
