@@ -44,7 +44,7 @@ def command(capsys):
 
     def run(*arguments):
         capsys.readouterr()
-        status = cli.run([str(argument) for argument in arguments])
+        status = cli.execute([str(argument) for argument in arguments])
         return Outcome(status, *capsys.readouterr())
 
     return run

@@ -33,7 +33,7 @@ def cohort(tmp_path_factory):
 @pytest.fixture(scope="module")
 def detector(cohort, tmp_path_factory):
     path = tmp_path_factory.mktemp("models") / "detector.json"
-    assert cli.run(list(map(str, ["train", "detect", cohort / "chb01", "-o", path, *QUICK]))) == 0
+    assert cli.execute(list(map(str, ["train", "detect", cohort / "chb01", "-o", path, *QUICK]))) == 0
     return path
 
 
@@ -51,7 +51,10 @@ def test_a_model_remembers_how_its_data_was_read(command, trials, tmp_path):
 
 def test_a_host_only_model_is_scored_but_not_exported(command, trials, tmp_path):
     model = tmp_path / "model.json"
-    assert command("train", "classify", trials, "--fs", 128, "--classifier", "rbf", "-o", model, *QUICK).status == 0
+    assert (
+        command("train", "classify", trials, "--fs", 128, "--classifier", "rbf", "-o", model, *QUICK).status
+        == 0
+    )
     assert command("evaluate", model, trials, "--json").json["accuracy"] > 0.9
     refused = command("export", model, "-o", tmp_path / "out")
     assert refused.status == 2
@@ -67,7 +70,9 @@ def test_the_events_that_run_writes_score_as_evaluate_says(command, cohort, dete
         raised = [(float(row["onset"]), float(row["onset"]) + float(row["duration"])) for row in rows]
         assert {start for start, _ in raised} <= {one["time_s"] for one in alarms if one["record"] == record}
         truth = [(event.onset, event.onset + event.duration) for event in recording.events]
-        scoring = EventScoring(*(Annotation(spans, 1, round(recording.duration)) for spans in (truth, raised)))
+        scoring = EventScoring(
+            *(Annotation(spans, 1, round(recording.duration)) for spans in (truth, raised))
+        )
         found, false_alarms = found + scoring.tp, false_alarms + scoring.fp
     scores = command("evaluate", detector, cohort / "chb01", "--json").json
     assert (scores["found"], scores["false_alarms"]) == (found, false_alarms)
@@ -88,13 +93,19 @@ def test_one_bad_subject_stops_no_other_and_a_rerun_resumes(command, cohort, tmp
     first = command(*arguments, "--jobs", 2)
     assert first.status == 1
     assert "broken.edf" in first.out
-    assert sorted(path.name for path in (tmp_path / "models").iterdir()) == ["chb01.json", "chb02.json", "summary.csv"]
+    assert sorted(path.name for path in (tmp_path / "models").iterdir()) == [
+        "chb01.json",
+        "chb02.json",
+        "summary.csv",
+    ]
     shutil.rmtree(subjects / "chb03")
     shutil.copytree(subjects / "chb01", subjects / "chb03")
     rows = command(*arguments, "--json").json["subjects"]
     assert [row["resumed"] for row in rows] == [True, True, False]
     assert rows[2]["features"] == rows[0]["features"]
-    assert not any(row["resumed"] for row in command(*arguments, "--seed", 1, "--jobs", 1, "--json").json["subjects"])
+    assert not any(
+        row["resumed"] for row in command(*arguments, "--seed", 1, "--jobs", 1, "--json").json["subjects"]
+    )
 
 
 def test_a_dask_cluster_gives_the_same_model(command, cohort, detector, tmp_path):
@@ -116,12 +127,16 @@ def test_compare_goes_on_after_a_failure(command, trials, monkeypatch):
     assert named["svm"]["like_best"]
     assert named["svm"]["budget"]["c"]["ram_bytes"] > 0
     assert named["csp"]["electrodes"] == 4
-    assert [row["accuracy"] for row in rows[:-1]] == sorted((row["accuracy"] for row in rows[:-1]), reverse=True)
+    assert [row["accuracy"] for row in rows[:-1]] == sorted(
+        (row["accuracy"] for row in rows[:-1]), reverse=True
+    )
     assert "cannot be told apart" in command("compare", "classify", trials, "--fs", 128, *methods, *QUICK).out
 
 
 def test_compare_ranks_detectors_by_their_events(command, cohort):
-    printed = command("compare", "detect", cohort / "chb01", "--methods", "svm,threshold", "--jobs", 1, *QUICK)
+    printed = command(
+        "compare", "detect", cohort / "chb01", "--methods", "svm,threshold", "--jobs", 1, *QUICK
+    )
     assert printed.status == 0
     assert "false alarms/h" in printed.out
 

@@ -36,7 +36,7 @@ def _bandwatch() -> None:
     """
 
 
-def run(arguments: Sequence[str] | None = None) -> int:
+def execute(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     add_commands(_bandwatch, __name__)
     try:
@@ -64,7 +64,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 
 def main() -> None:
-    sys.exit(run())
+    sys.exit(execute())
 
 
 def _show_warning(message: Warning | str, *_where: Any, **_details: Any) -> None:

@@ -26,7 +26,12 @@ def read_like(
     signal: Input, remembered: dict[str, Any], paths: Sequence[PathLike], given: dict[str, Any]
 ) -> list[Recording]:
     """Options that are `given` win over those `remembered`."""
-    options = {"default_fs": signal.fs, "span": remembered.get("span"), **given}
+    options = {
+        "default_fs": signal.fs,
+        "default_channels": signal.channels,
+        "span": remembered.get("span"),
+        **given,
+    }
     # An event list belongs to its own recordings; on any others it would be silently wrong.
     if remembered.get("events_of") == _resolved(paths):
         options.setdefault("events", remembered.get("events"))

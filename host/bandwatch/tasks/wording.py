@@ -62,7 +62,7 @@ def _of_events(task: str, scores: Scores) -> list[str]:
     if "enough" in scores:
         tried = ", ".join(step["step"] for step in scores["escalation"])
         outcome = f"{scores['enough']} was enough" if scores["enough"] else "none was enough"
-        lines.append(f"Tried {tried}: {outcome} (80% sensitivity, 0.125 false alarms an hour, p < 0.05).")
+        lines.append(f"Tried {tried}: {outcome} (80% found, 0.125 false alarms an hour, p < 0.05).")
     if scores.get("forward"):
         lines.append(f"Trained on the past alone: {_counts(task, scores['forward'])}.")
     return lines + _scheme(scores)
