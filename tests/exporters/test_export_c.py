@@ -9,6 +9,7 @@ import pytest
 from bandwatch.core import Pipeline
 from bandwatch.exporters import export
 from support import toolchains
+from support.deployable_models import DEPLOYABLE
 from support.models import burst_model, burst_recording
 from support.toolchains import AWKWARD_NAMES, awkwardly_named_model, run
 from support.twins import SANITIZERS, WARNINGS
@@ -122,3 +123,37 @@ def test_the_arduino_sketch_samples_at_the_models_rate(tmp_path):
     printed = run(tmp_path / "a.out")
     assert printed.startswith("self-test passed\n" + AWKWARD_NAMES[1])
     assert int(printed.split()[-1]) == pytest.approx(10 * 128 * 2, abs=2)
+
+
+@pytest.mark.parametrize("name", ["wavelet", "correlation", "quadratic", "net", "codes", "learning bearing"])
+def test_other_stages_pass_their_vectors_as_cpp_and_define_only_their_own_symbols(tmp_path, name):
+    export(DEPLOYABLE[name], "c", tmp_path, "dog")
+    (tmp_path / "example.c").rename(tmp_path / "example.cpp")
+    run("c++", "-c", "-std=c++11", *WARNINGS, "-xc++", *tmp_path.glob("*.c"), folder=tmp_path)
+    defined = [line for line in run("nm", "-g", *tmp_path.glob("*.o")).splitlines() if line[:1] == "0"]
+    assert defined and all("dog_" in line for line in defined), defined
+    run("c++", "example.cpp", *tmp_path.glob("*.o"), folder=tmp_path)
+    assert run(tmp_path / "a.out") == "self-test passed\n"
+
+
+def test_a_model_that_learns_can_save_and_restore_what_it_has_learned(tmp_path):
+    export(DEPLOYABLE["learning bearing"], "c", tmp_path)
+    (tmp_path / "example.c").write_text("""
+        #include "model_detector.h"
+
+        int main(void)
+        {
+            static model_detector detector;
+            static char copy[2000];
+            if (!model_self_test(&detector) || model_learned_bytes(&detector) > sizeof copy) return 1;
+            for (int32_t i = 0; model_is_learning(&detector); i++) {
+                const int32_t count = i * 997 % 1000;
+                model_push(&detector, &count, 1);
+            }
+            model_save_learned(&detector, copy);
+            if (!model_open(&detector) || !model_is_learning(&detector)) return 2;
+            return !model_restore_learned(&detector, copy) || model_is_learning(&detector);
+        }
+    """)
+    run("cc", "-std=c99", *WARNINGS, *SANITIZERS, *tmp_path.glob("*.c"), folder=tmp_path)
+    assert run(tmp_path / "a.out") == ""

@@ -3,14 +3,13 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from bandwatch.board import cost
+from bandwatch.board import footprint
+from bandwatch.board.cost import instructions_by_stage
 from bandwatch.board.profiles import Profile
-from bandwatch.core import Pipeline
 from bandwatch.errors import CheckError
 from bandwatch.model import Model
 
 _TITLES = {"c": "C", "micropython": "MicroPython"}
-_NODE_BYTES, _STACK_BYTES = 332, 480
 _CYCLES_AN_INSTRUCTION = 1.5  # assumed: loads and branches take two or three, the rest one
 # Any other core is taken for a Cortex-M0+, which needs the most instructions.
 _LIKE_AN_M4 = ("cortex-m4", "cortex-m4f", "cortex-m7", "cortex-m33")
@@ -60,38 +59,54 @@ class Budget:
         needs = self.needs[runtime]
         if needs.fits:
             return
+        by_record = self.model.source.by_record
         if needs.ram_bytes > needs.ram_limit_bytes:
             cause = f"{_kb(needs.ram_bytes)} of RAM, and has {_kb(needs.ram_limit_bytes)}"
+            remedy = "a lower rate or fewer indices" if by_record else "fewer electrodes or a shorter window"
         elif needs.flash_bytes > needs.flash_limit_bytes:
             cause = f"{_kb(needs.flash_bytes)} of flash, and has {_kb(needs.flash_limit_bytes)}"
+            remedy = (
+                "fewer indices" if by_record else "fewer features, a simpler classifier or a shorter window"
+            )
         else:
-            cause = f"about {_percent(needs.duty_cycle)} of the processor's time"
+            counts = [
+                getattr(each, _column(self.profile, runtime)) for each in instructions_by_stage(self.model)
+            ]
+            dearest = self.model.stages[counts.index(max(counts))].name
+            cause = f"{_percent(needs.duty_cycle)} of the processor's time, most for stage {dearest}"
+            remedy = "a lower rate or fewer indices" if by_record else "fewer electrodes or a longer hop"
+        instead = ", or export it as C" if self.needs["c"].fits else ""
         raise CheckError(
-            f"{self.profile.name}: the model needs {cause}; use fewer electrodes or a shorter window"
+            f"{self.profile.name}: in {_TITLES[runtime]} the model needs {cause}; train with {remedy}{instead}"
         )
 
 
 def estimate(model: Model, profile: Profile) -> Budget:
     """A host-only model is refused, with its reason."""
-    packed, memory = len(model.packed.data), Pipeline(model.packed.data).memory_bytes
-    instructions, code = cost.instructions_per_window(model), cost.code_bytes(model)
-    core = "m4f" if profile.core in _LIKE_AN_M4 else "m0plus"
-    share = _CYCLES_AN_INSTRUCTION * model.input.fs / model.source.hop / profile.clock_hz
-
-    def needs(ram: float, ram_limit: int, flash: float, count: float) -> Needs:
-        return Needs(round(ram), ram_limit, round(flash), profile.flash_bytes, round(count), count * share)
-
-    c_ram, heap = memory + _NODE_BYTES + _STACK_BYTES, memory + packed + code.micropython
-    return Budget(
-        model,
-        profile,
-        {
-            "c": needs(c_ram, profile.ram_bytes, packed + getattr(code, core), getattr(instructions, core)),
-            "micropython": needs(
-                heap, profile.heap_bytes, packed + 2 * code.micropython, instructions.micropython
-            ),
-        },
+    ram, flash, stages = (
+        footprint.ram_bytes(model),
+        footprint.flash_bytes(model),
+        instructions_by_stage(model),
     )
+    windows_a_second = model.input.fs / model.source.hop
+    needs = {}
+    for runtime, ram_limit in (("c", profile.ram_bytes), ("micropython", profile.heap_bytes)):
+        column = _column(profile, runtime)
+        instructions = round(sum(getattr(stage, column) for stage in stages))
+        needs[runtime] = Needs(
+            round(getattr(ram, column)),
+            ram_limit,
+            round(getattr(flash, column)),
+            profile.flash_bytes,
+            instructions,
+            instructions * _CYCLES_AN_INSTRUCTION * windows_a_second / profile.clock_hz,
+        )
+    return Budget(model, profile, needs)
+
+
+def _column(profile: Profile, runtime: str) -> str:
+    """The field of a `Cost` that applies."""
+    return runtime if runtime == "micropython" else "m4f" if profile.core in _LIKE_AN_M4 else "m0plus"
 
 
 def _kb(count: int) -> str:

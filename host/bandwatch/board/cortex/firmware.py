@@ -1,6 +1,7 @@
 """Building a model's C export into firmware, and measuring what it takes."""
 
 import io
+import statistics
 import tempfile
 from pathlib import Path
 
@@ -22,8 +23,11 @@ def build_firmware(model: Model, toolchain: Toolchain) -> Image:
         return Image.read(toolchain.link(toolchain.compile(sources, folder, ["-I."]), folder))
 
 
-def count_instructions(image: Image, core: str, requests: bytes) -> list[int]:
-    """The pipeline's instructions for each of the first windows, as the firmware is sent `requests`."""
+def measure_firmware(image: Image, core: str, requests: bytes) -> dict[str, int]:
+    """What the detector takes, and what the whole image takes, over the first windows of `requests`.
+
+    The instructions are the pipeline's alone, and the median of those windows; the stack includes the link's.
+    """
     stream = io.BytesIO(requests)
 
     def read(most: int) -> bytes:
@@ -33,4 +37,12 @@ def count_instructions(image: Image, core: str, requests: bytes) -> list[int]:
     machine = CountingMachine(image, core, read, lambda _reply: None)
     machine.boot()
     machine.run()
-    return machine.windows[:_MOST_WINDOWS]
+    stack = machine.stack_bytes
+    return {
+        **({"instructions_per_window": statistics.median_low(machine.windows)} if machine.windows else {}),
+        "stack_bytes": stack,
+        "ram_bytes": image.symbols["detector"][1] + stack,
+        "flash_bytes": image.detector_bytes,
+        "image_ram_bytes": image.static_ram_bytes + stack,
+        "image_flash_bytes": len(image.flash),
+    }

@@ -2,13 +2,12 @@
 
 import os
 import select
-import statistics
 import threading
 import tty
 
 import unicorn
 
-from bandwatch.board.cortex.firmware import count_instructions
+from bandwatch.board.cortex.firmware import measure_firmware
 from bandwatch.board.cortex.image import Image
 from bandwatch.board.cortex.machine import Machine
 from bandwatch.errors import BoardError
@@ -39,20 +38,8 @@ class EmulatedBoard:
         self._thread.start()
 
     def measurements(self) -> dict[str, int | None]:
-        """What the detector has taken so far, and what the whole image takes with its serial link.
-
-        Instructions are counted by replaying the first few windows; the figure is their median.
-        """
-        counts = count_instructions(self._image, self._core, bytes(self._requests))
-        stack = self._machine.stack_bytes
-        return {
-            "instructions_per_window": statistics.median_low(counts) if counts else None,
-            "stack_bytes": stack,
-            "ram_bytes": self._image.symbols["detector"][1] + stack,
-            "flash_bytes": self._image.detector_bytes,
-            "image_ram_bytes": self._image.static_ram_bytes + stack,
-            "image_flash_bytes": len(self._image.flash),
-        }
+        """See `measure_firmware`. What the board has been sent is replayed, as counting would slow it."""
+        return {**measure_firmware(self._image, self._core, bytes(self._requests))}
 
     def close(self) -> None:
         """Raises if the firmware has crashed, which a client sees only as silence."""
