@@ -2,7 +2,7 @@
  * registers that the C takes half as many instructions again. -DBW_NO_ASSEMBLY selects the C. */
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 
-#define KERNEL __attribute__((naked))
+#define NAKED __attribute__((naked))
 
 /* (a, b) becomes (a + b, a - b). */
 #define CROSS(a, b) "add " #a ", " #b "; sub " #b ", " #a ", " #b ", lsl #1\n"
@@ -22,7 +22,7 @@
     "ssub16 r12, " #two ", r2; sel r2, r2, " #two "; ssub16 r12, " #two ", r3; sel r3, " #two ", r3\n"
 #define FOUR_SAMPLES "ldrd r4, r5, [r0], #8\n" EXTREMES(r4) EXTREMES(r5)
 
-KERNEL int32_t bw_range(const int16_t *samples, int32_t size)
+NAKED int32_t bw_range(const int16_t *samples, int32_t size)
 {
     __asm__("push {r4, r5, lr}; ldr r2, [r0]; mov r3, r2\n"
             "1:\n" FOUR_SAMPLES FOUR_SAMPLES FOUR_SAMPLES FOUR_SAMPLES
@@ -41,7 +41,7 @@ KERNEL int32_t bw_range(const int16_t *samples, int32_t size)
 
 /* The stack holds four gaps, then from 32 on: samples, size, factor, root, the scaled offset and a shift.
  * lr counts the bytes of samples done; reversed and shifted, it is the place in `bins`, which is at 92. */
-KERNEL void bw_first_pass_by_8(const int16_t *samples, int32_t size, int32_t factor, int32_t root, bw_pair *bins)
+NAKED void bw_first_pass_by_8(const int16_t *samples, int32_t size, int32_t factor, int32_t root, bw_pair *bins)
 {
     __asm__("push {r4-r11, lr}\n"
             "ldrsh r4, [r0]; mul r4, r4, r2; negs r4, r4; lsls r4, #1; clz r5, r1; sub r5, #3\n"
@@ -65,7 +65,7 @@ KERNEL void bw_first_pass_by_8(const int16_t *samples, int32_t size, int32_t fac
 
 /* The stack holds the bins' end, the span in bytes, three turns, the first mirrored bin or 0, and from 36 on
  * the arguments. In the inner loop, r0, r10, r11 and lr point at the four bins. */
-KERNEL void bw_radix4_steps(const bw_fft *fft, int32_t j, int32_t end)
+NAKED void bw_radix4_steps(const bw_fft *fft, int32_t j, int32_t end)
 {
     __asm__("push {r0-r2, r4-r11, lr}; sub sp, #28\n"
             "ldm r0, {r0-r3}; add r1, r0, r2, lsl #4; lsls r2, r3, #3; push {r1, r2}\n"
@@ -97,7 +97,7 @@ KERNEL void bw_radix4_steps(const bw_fft *fft, int32_t j, int32_t end)
 }
 
 /* r0 and r9 run up the bins and the table, r8 and r10 run down them, and lr counts. */
-KERNEL void bw_untangle_steps(const bw_fft *fft, int32_t j, int32_t end)
+NAKED void bw_untangle_steps(const bw_fft *fft, int32_t j, int32_t end)
 {
     __asm__("push {r4-r10, lr}; sub lr, r2, r1; ldm r0, {r0, r2, r3}\n"
             "add r9, r2, r1, lsl #2; subs r4, r3, r1; add r10, r2, r4, lsl #2\n"
@@ -118,7 +118,7 @@ KERNEL void bw_untangle_steps(const bw_fft *fft, int32_t j, int32_t end)
     "smlal r0, r1, " #before_re ", " #before_re "; smlal r0, r1, " #before_im ", " #before_im "\n"      \
     "subs lr, lr, #1\n"
 
-KERNEL uint64_t bw_hann_power(const int32_t *bins, int32_t count)
+NAKED uint64_t bw_hann_power(const int32_t *bins, int32_t count)
 {
     __asm__("push {r4-r7, lr}; sub r12, r0, #8; mov lr, r1; ldm r12!, {r2-r5}; movs r0, #0; movs r1, #0\n"
             "1:\n" SQUARE(r2, r3, r4, r5, r6, r7) "beq 2f\n"

@@ -31,7 +31,7 @@ def sources() -> Path:
     """The unpacked archive, downloaded the first time."""
     archive, folder = _CACHE / f"cmsisdsp-{VERSION}.tar.gz", _CACHE / f"cmsisdsp-{VERSION}"
     if not archive.exists():
-        download = ["download", "--quiet", "--no-deps", "--no-binary=cmsisdsp", "--no-build-isolation"]
+        download = ["download", "--quiet", "--no-deps", "--no-binary=cmsisdsp"]
         command = [sys.executable, "-m", "pip", *download, f"--dest={_CACHE}", f"cmsisdsp=={VERSION}"]
         if subprocess.call(command, stdout=sys.stderr):
             sys.exit(f"pip could not download cmsisdsp {VERSION}; put its source archive at {archive}")
