@@ -3,13 +3,11 @@
 It starts in the folder that the host shares with it, where `board.json` holds its settings.
 """
 
-import os
 import sys
 
 import sim_clock
 import sim_flash
 import sim_machine
-import vfs
 
 
 def _run(name: str) -> None:
@@ -26,16 +24,7 @@ def _run(name: str) -> None:
 
 def boot(banner: str, run_main: bool) -> None:
     """The host holds input back until `banner`, since Ctrl-C would kill the interpreter before then."""
-    flash = sim_flash.Flash(sim_clock.SETTINGS["flash"])
-    littlefs = vfs.__dict__["VfsLfs2"]  # the stubs misdescribe it
-    try:
-        files = littlefs(flash)
-    except OSError:
-        littlefs.mkfs(flash)
-        files = littlefs(flash)
-    vfs.umount("/")
-    vfs.mount(files, "/")
-    os.chdir("/")
+    sim_flash.Flash(sim_clock.SETTINGS["flash"]).mount()
     sys.path[:] = ["", ".frozen", "/lib"]
     sys.modules.update(time=sim_clock, select=sim_clock, machine=sim_machine)
     print(banner)

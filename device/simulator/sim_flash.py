@@ -1,6 +1,11 @@
 """A flash chip in a file of the host's, for a real littlefs."""
 
+import os
+
+import vfs
+
 BLOCK_BYTES = 4096
+_PAGES = {"readsize": 256, "progsize": 256}
 _COUNT, _SIZE, _ERASE = 4, 5, 6
 
 
@@ -9,6 +14,18 @@ class Flash:
         self._file = open(path, "r+b")  # noqa: SIM115
         self._blocks = self._file.seek(0, 2) // BLOCK_BYTES
         self._erased = b"\xff" * BLOCK_BYTES
+
+    def mount(self) -> None:
+        """At the root. Like a board, this formats a flash that it cannot mount."""
+        littlefs = vfs.__dict__["VfsLfs2"]  # the stubs misdescribe it
+        try:
+            files = littlefs(self, **_PAGES)
+        except OSError:
+            littlefs.mkfs(self, **_PAGES)
+            files = littlefs(self, **_PAGES)
+        vfs.umount("/")
+        vfs.mount(files, "/")
+        os.chdir("/")
 
     def readblocks(self, block: int, buffer: bytearray, offset: int = 0) -> None:
         self._file.seek(block * BLOCK_BYTES + offset)

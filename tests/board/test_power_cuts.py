@@ -1,7 +1,9 @@
 """One real update is journalled write by write, so that the power can be cut at any of them."""
 
 import json
+import os
 import random
+import shutil
 import struct
 import subprocess
 
@@ -9,6 +11,7 @@ import pytest
 
 from bandwatch.board import SimulatedBoard, flash, installing, runtime, verify
 from bandwatch.exporters.node_sources import node_sources
+from bandwatch.files import shipped
 from support.boards import write_file
 from support.models import burst_model, burst_recording
 from support.twins import HERE, micropython
@@ -23,7 +26,7 @@ sim_flash.Flash.program = program
 
 
 @pytest.mark.filterwarnings("ignore:the board.s earlier main.py")
-def test_200_cuts_across_an_update_of_everything(start, tmp_path, monkeypatch):
+def test_a_cut_at_every_write_of_an_update_of_everything(start, tmp_path, monkeypatch):
     board, journal, before = start(), tmp_path / "journal", tmp_path / "before"
     old, new = burst_model("linear"), burst_model("trees")
     flash(old, board.port)  # so that the update also has an older release to delete
@@ -44,35 +47,30 @@ def test_200_cuts_across_an_update_of_everything(start, tmp_path, monkeypatch):
         address, size = struct.unpack_from("<II", content)
         writes.append((address, bytes(content[8 : 8 + size])))
         content = content[8 + size :]
-    rng, tail = random.Random(0), len(writes) - 80
-    # Every one of the last writes, among which is the switch, and others from all over.
-    points = sorted(rng.sample(range(tail), 120)) + list(range(tail, len(writes)))
-    cuts = [(point, rng.randrange(len(writes[point][1]))) for point in points] + [(len(writes), 0)]
+    rng = random.Random(0)
+    points = [*range(len(writes)), *rng.choices(range(len(writes)), k=max(200 - len(writes), 0))]
+    cuts = [*sorted((point, rng.randrange(len(writes[point][1]))) for point in points), (len(writes), 0)]
     (tmp_path / "cuts").write_text(json.dumps(cuts))
-    script = [
-        micropython(),
-        "-X",
-        "heapsize=3M",
-        HERE / "boot_after_cuts.py",
-        before,
-        journal,
-        tmp_path / "cuts",
-    ]
-    done = subprocess.run(script, capture_output=True, text=True)
+    arguments = shutil.copy(before, tmp_path / "replayed"), journal, tmp_path / "cuts"
+    done = subprocess.run(
+        [micropython(), "-X", "heapsize=256K", HERE / "boot_after_cuts.py", *arguments],
+        env={**os.environ, "MICROPYPATH": str(shipped("device") / "simulator")},
+        capture_output=True,
+        text=True,
+    )
     assert done.returncode == 0, done.stdout[-1000:] + done.stderr
     boots = [json.loads(line[7:]) for line in done.stdout.splitlines() if line.startswith("booted ")]
     was, became = boots[0], boots[-1]
     assert (was[0], became[0]) == (old.packed.checksum, new.packed.checksum)
     assert was[1] != became[1] and was[2] is became[2] is None
     switch = boots.index(became)
-    assert 120 < switch < 200 and boots == [was] * switch + [became] * (201 - switch)
+    assert len(cuts) > 200 and boots == [was] * switch + [became] * (len(cuts) - switch)
 
-    for point in (points[60], points[switch - 1]):  # the update can be repeated from where it was cut
-        image = bytearray(before.read_bytes())
-        for address, data in writes[:point]:
-            image[address : address + len(data)] = data
-        (tmp_path / "cut").write_bytes(image)
-        with SimulatedBoard(image=tmp_path / "cut") as revived:
-            assert verify(old, burst_recording(2), revived.port).mismatches == 0
-            flash(new, revived.port)
-            assert verify(new, burst_recording(2), revived.port).mismatches == 0
+    image = bytearray(before.read_bytes())
+    for address, data in writes[: cuts[switch][0] * 3 // 4]:
+        image[address : address + len(data)] = data
+    before.write_bytes(image)
+    with SimulatedBoard(image=before) as revived:  # an update that was cut short can be repeated
+        assert verify(old, burst_recording(2), revived.port).mismatches == 0
+        flash(new, revived.port)
+        assert verify(new, burst_recording(2), revived.port).mismatches == 0

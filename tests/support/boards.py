@@ -14,6 +14,7 @@ from contextlib import closing, contextmanager
 from bandwatch.board import monitor, read_log
 
 PATIENCE_S = 120
+LOAD = "import bandwatch_boot, gc, time\nnode = bandwatch_boot.load()\n"
 
 
 def mpremote(port, *commands):

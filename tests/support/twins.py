@@ -37,13 +37,13 @@ def runtime_folder(viper):
 
 
 @functools.cache
-def c_program():
+def c_program(name="run_model"):
     """The core as a Cortex-M0 multiplies, under the sanitizers. The extension is the other form."""
-    core, program = shipped("device") / "c", Path(_scratch.name, "run_model")
+    core, program = shipped("device") / "c", Path(_scratch.name, name)
     stages = " ".join(f"STAGE({path.stem.removeprefix('stage_')})" for path in core.glob("stage_*.c"))
     flags = ["-std=c99", "-O1", *WARNINGS, *SANITIZERS, "-DBW_NARROW_MULTIPLY", f"-DBW_STAGES={stages}"]
     subprocess.run(
-        ["cc", *flags, f"-I{core}", HERE / "run_model.c", *core.glob("*.c"), "-o", program], check=True
+        ["cc", *flags, f"-I{core}", HERE / f"{name}.c", *core.glob("*.c"), "-o", program], check=True
     )
     return program
 

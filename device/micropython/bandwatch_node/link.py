@@ -24,7 +24,7 @@ class Link:
     """After `receive` returns a type, `sequence` and `payload` describe that frame."""
 
     def __init__(self, longest: int) -> None:
-        self.longest = longest
+        self.heard = False  # set by any input
         self.sequence, self.payload = 0, memoryview(b"")
         self._input, self._output = sys.stdin.buffer, sys.stdout.buffer
         self._poll = select.poll()
@@ -41,6 +41,7 @@ class Link:
         frame, state = self._frame, self._receiving
         if self._at == self._end:
             for _ in self._poll.ipoll(wait_ms):
+                self.heard = True
                 promised = self._size() - state[0] if eager and state[0] >= _HEADER else 1
                 count = min(promised, 2 * _CHUNK) if promised > 1 and frame[0] == SAMPLES else 1
                 self._at, self._end = 0, self._input.readinto(self._arrived, count) or 0

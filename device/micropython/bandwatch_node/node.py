@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from typing import Any
 
 _GRACE_S = const(30)  # after a reset there is neither watchdog nor sleep, so any tool can break in
-_TEST_SILENCE_S = const(30)
 _IDLE_MS = const(1000)
 _RESTING_MS = const(250)
+_LONGEST_SLEEP_MS = const(4000)  # the watchdog runs on
 
 
 class Node:
@@ -68,7 +68,7 @@ class Node:
         if woke:
             self.clock.seconds = max(stored_s, _GRACE_S)
         else:
-            self.journal.report("start", model=hex(self.detector.shape()[0]), fallback=self.fallback)
+            self.journal.report("start", model=f"{self.detector.shape()[0]:08x}", fallback=self.fallback)
         if self._trial and self._settings["cue_pin"] is not None:
             pin = machine.Pin(self._settings["cue_pin"], machine.Pin.IN, machine.Pin.PULL_UP)
             pin.irq(handler=self.cue, trigger=machine.Pin.IRQ_FALLING)
@@ -84,13 +84,11 @@ class Node:
         clock.advance()
         if sampler and clock.seconds >= _GRACE_S:
             watchdog.feed()
-        if service.testing and clock.seconds - service.heard_s > _TEST_SILENCE_S:
-            service.end_test()
         if service.testing or not sampler:
             wait_ms = wait_ms and _IDLE_MS
         elif not sampler.running:
-            wait_ms = wait_ms and _RESTING_MS
-            self._rest()
+            longest_ms = self._rest()
+            wait_ms = wait_ms and longest_ms
         elif self._sample(sampler) == BLOCK:
             wait_ms = 0
         if self.verdicts:
@@ -183,14 +181,16 @@ class Node:
         except OSError as error:
             self.journal.report("error", reason="cannot store the model's memory: " + repr(error))
 
-    def _rest(self) -> None:
+    def _rest(self) -> int:
+        """Sleep for a while, if that is allowed. Returns how long to listen to the host afterwards."""
         clock, sleep = self.clock, self._settings["sleep"]
         left_ms = 1000 * (self._wake_s - clock.seconds) - clock.milliseconds
         if left_ms <= 0 or self.service.watched & WATCH_SAMPLES:
             self._wake()
-        elif sleep == "idle" or self.service.watched or clock.seconds < self.service.heard_s + _GRACE_S:
-            pass
+        elif sleep == "idle" or clock.seconds < self.service.heard_s + _GRACE_S or self.service.watched:
+            return _RESTING_MS
         elif sleep == "deep" and self.verdicts and not self.verdicts.raised:
             machine.deepsleep(left_ms)
         else:
-            machine.lightsleep(min(left_ms, 4000))
+            machine.lightsleep(min(left_ms, _LONGEST_SLEEP_MS))
+        return 0

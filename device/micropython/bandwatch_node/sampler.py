@@ -50,17 +50,17 @@ class Sampler:
 
     def read(self, now_s: int) -> int:
         """A sensor that fails or falls silent is reported, and started again every few seconds."""
-        count = 0
+        count, failed = 0, False
         try:
             if self._sensor:
                 count = self._sensor.read(self.frames) or 0
                 if not 0 <= count <= BLOCK:
                     raise ValueError("read returned more frames than fit")
         except Exception as error:
-            count = 0
+            count, failed = 0, True
             self._journal.note_signal("sensor: " + repr(error))
         lost, self.late = getattr(self._sensor, "lost", 0), getattr(self._sensor, "late", 0)
-        self.gap = lost != self.lost
+        self.gap = failed or lost != self.lost
         self.first = (self._next + lost - self.lost) & 0xFFFFFF
         self._next, self.lost = self.first + count, lost
         if count:

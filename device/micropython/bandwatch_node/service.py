@@ -21,6 +21,8 @@ WATCH_SAMPLES = const(2)
 _VERSION = const(1)
 _LONGEST = const(1024)
 _FILE_CHUNK = const(192)
+_TEST_SILENCE_S = const(30)
+_WATCH_SILENCE_S = const(600)
 _REPLY = const(0x20)
 _ERROR = const(0x21)
 _SAMPLES_SHOWN = const(0x72)  # r
@@ -43,19 +45,24 @@ class Service:
         self._last_sequence, self._last_reply = -1, b""
 
     def answer(self, wait_ms: int) -> None:
-        link = self.link
+        link, now_s = self.link, self.node.clock.seconds
         kind = link.receive(wait_ms, self.testing)
+        if link.heard:
+            link.heard, self.heard_s = False, now_s
+        if now_s - self.heard_s > _WATCH_SILENCE_S:
+            self.watched = 0  # the cable was pulled
+        if now_s - self.heard_s > _TEST_SILENCE_S:
+            self._end_test()
         if kind == DAMAGED:
             link.send(_ERROR, 0, bytes([_DAMAGED_FRAME]), 1)
         elif kind:
-            self.heard_s = self.node.clock.seconds
             reply = self._samples(link.payload) if kind == SAMPLES else self._other(chr(kind), link.payload)
             if isinstance(reply, int):
                 link.send(_ERROR, link.sequence, bytes([reply]), 1)
             else:
                 link.send(kind | _REPLY, link.sequence, reply, len(reply))
 
-    def end_test(self) -> None:
+    def _end_test(self) -> None:
         if self.testing:
             self.testing = False
             self.node.resume()
@@ -119,7 +126,7 @@ class Service:
         elif kind == "C":
             node.cue()
         else:
-            self.end_test()
+            self._end_test()
             self.watched = payload[0] if kind == "W" else self.watched
         return b""
 

@@ -39,7 +39,7 @@ def probe() -> None:
         emitter = False
     try:
         with open("main.py", "rb") as file:
-            main = "node" if any(b"import bandwatch_boot" in line for line in file) else "own"
+            main = "node" if any(b"bandwatch_boot" in line for line in file) else "own"
     except OSError:
         main = "none"
     current, needed, setup = "", [], ""

@@ -10,6 +10,7 @@ from typing import Any, Literal
 import msgspec
 
 from bandwatch.board import sensors
+from bandwatch.board.budget import estimate
 from bandwatch.board.cortex import emulated_board
 from bandwatch.board.installing import Probe, SelfTestError, install, probe
 from bandwatch.board.link import Hello, Link
@@ -98,6 +99,8 @@ def flash(
             raise
         hello = _after_reset(remote.port)
     _check_running(port or remote.port, hello, checksum)
+    if model and setup.profile and setup.sensor not in (None, "playback"):
+        _check_speed(model, setup.profile)
     wired = {name: index + 1 for name, index in zip(setup.channels, setup.inputs, strict=True)}
     name = settings["sensor"] and settings["sensor"]["name"]
     free = hello.details.get("free_bytes")
@@ -166,3 +169,12 @@ def _check_running(port: str, hello: Hello, checksum: int) -> None:
         )
     if str(signal := hello.details.get("signal")).startswith("sensor: "):
         notify(f"{port}: {signal}; check the wiring. The node keeps trying")
+
+
+def _check_speed(model: Model, profile: Profile) -> None:
+    """Only a notice, since it is an estimate; the node itself counts what it loses."""
+    if (share := estimate(model, profile).needs["micropython"].duty_cycle) > 1:
+        notify(
+            f"{profile.name}: the model needs about {share:.0%} of the processor, so samples will be lost; "
+            "use fewer electrodes, or the C export"
+        )

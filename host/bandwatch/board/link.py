@@ -1,5 +1,6 @@
 """Requests to a node: paced by its replies, repeated when they go missing, and never waited for for ever."""
 
+import itertools
 import json
 import re
 import struct
@@ -15,8 +16,8 @@ from bandwatch.errors import BoardError, CheckError
 VERSION = 1
 DAMAGED, UNKNOWN_TYPE, NO_TEST = 1, 2, 3
 PATIENCE_S = 8.0  # without a reply; four times that once the node has answered, or said that it is starting
-PROMPT = re.compile(rb"(>>>|\.\.\.) ")
-_SHORTEST_WAIT_S, _LONGEST_WAIT_S, _NUDGE_AFTER_S = 0.05, 1.0, 0.3
+_PROMPT = re.compile(rb"(>>>|\.\.\.) ")
+_SHORTEST_WAIT_S, _LONGEST_WAIT_S, _NUDGE_S = 0.05, 1.0, 0.3
 _QUICK_RETRIES = 8  # on damage, without waiting; no more, since a REPL's echo looks like damage too
 _HELLO = struct.Struct("<BHIHH")
 _CANNOT_START = "bandwatch: cannot start: "
@@ -71,30 +72,31 @@ class Link:
     def request(self, kind: str, payload: bytes = b"", shorter: bytes | None = None) -> bytes:
         """The reply's payload. A repeat carries `shorter`, if that is given."""
         self._sequence = (self._sequence + 1) % 256
-        asked, before = Frame(kind, self._sequence, payload), self.retries
-        began, wait_s = time.monotonic(), 2 * self._slowest_s + 40 * len(payload) / self.port.baud
-        while time.monotonic() - began < PATIENCE_S * (4 if self._is_node else 1):
+        asked, began = Frame(kind, self._sequence, payload), time.monotonic()
+        wait_s = 2 * self._slowest_s + 40 * len(payload) / self.port.baud
+        for attempt in itertools.count():
             sent = time.monotonic()
             self.port.write(asked.encode())
-            if reply := self._await(asked, sent + wait_s, self.retries - before < _QUICK_RETRIES):
-                self._is_node, self._restarts = True, 0
-                self._slowest_s = max(time.monotonic() - sent, 0.99 * self._slowest_s, _SHORTEST_WAIT_S)
-                if reply.kind == "!":
-                    raise RefusedError(self.port.name, kind, int.from_bytes(reply.payload, "little"))
-                return reply.payload
+            reply = self._await(asked, wait_s, hasty=attempt < _QUICK_RETRIES)
+            timed_out = not reply and time.monotonic() - sent >= wait_s
+            if timed_out and wait_s >= _NUDGE_S:
+                reply = self._nudge(asked)
+            if reply:
+                break
+            self._check_patience(began)
             self.retries += 1
             asked = asked if shorter is None else asked._replace(payload=shorter)
-            if time.monotonic() - sent >= wait_s:
-                if wait_s >= _NUDGE_AFTER_S:
-                    self._nudge()
-                wait_s = max(wait_s, min(2 * wait_s, _LONGEST_WAIT_S))
-        if self._is_node:
-            raise BoardError(
-                f"{self.port.name}: the node has stopped answering; check the cable, and reset it"
-            )
-        raise BoardError(
-            f"{self.port.name}: no bandwatch node answers; check the port, and run `bandwatch flash` first"
-        )
+            wait_s = max(wait_s, min(2 * wait_s, _LONGEST_WAIT_S)) if timed_out else wait_s
+        assert reply
+        self._is_node, self._restarts = True, 0
+        self.allow(min(time.monotonic() - sent, wait_s))
+        if reply.kind == "!":
+            raise RefusedError(self.port.name, kind, int.from_bytes(reply.payload, "little"))
+        return reply.payload
+
+    def allow(self, seconds: float) -> None:
+        """Note that a reply can take this long, so that a slow node is not asked twice."""
+        self._slowest_s = max(min(seconds, PATIENCE_S), 0.995 * self._slowest_s, _SHORTEST_WAIT_S)
 
     def tell(self, kind: str, payload: bytes = b"") -> None:
         """Send a request once. Its reply, if any, ends up in `unasked`."""
@@ -109,7 +111,17 @@ class Link:
         """Take in what has arrived, for `unasked`."""
         self._take(None)
 
-    def _await(self, asked: Frame, deadline: float, hasty: bool) -> Frame | None:
+    def _check_patience(self, began: float) -> None:
+        waited, name = time.monotonic() - began, self.port.name
+        if waited > 4 * PATIENCE_S:
+            raise BoardError(f"{name}: the node has stopped answering; check the cable, and reset it")
+        if waited > PATIENCE_S and not self._is_node:
+            raise BoardError(
+                f"{name}: no bandwatch node answers; check the port, and run `bandwatch flash` first"
+            )
+
+    def _await(self, asked: Frame, wait_s: float, hasty: bool = False) -> Frame | None:
+        deadline = time.monotonic() + wait_s
         while time.monotonic() < deadline:
             reply, damaged = self._take(asked)
             if reply or (damaged and hasty):
@@ -139,13 +151,11 @@ class Link:
                 "run `bandwatch flash` again"
             )
 
-    def _nudge(self) -> None:
+    def _nudge(self, asked: Frame) -> Frame | None:
         """If the board sits at a REPL, after mpremote or a stray Ctrl-C, have it run main.py again."""
         self.port.write(b"\x02\r")
-        deadline = time.monotonic() + _NUDGE_AFTER_S
-        while time.monotonic() < deadline and not PROMPT.match(self._parser.unfinished):
-            self.listen()
-        if PROMPT.match(self._parser.unfinished):
+        reply = self._await(asked, _NUDGE_S)
+        if not reply and _PROMPT.match(self._parser.unfinished):
             self._restarts += 1
             if self._restarts > 2 and not self._is_node:
                 raise BoardError(
@@ -153,6 +163,7 @@ class Link:
                 )
             self.port.write(b"\x03\x04")
             self._parser.unfinished = b""
+        return reply
 
 
 def json_object(text: str | bytes) -> dict[str, Any]:

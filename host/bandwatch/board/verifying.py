@@ -159,6 +159,7 @@ class _Session:
             reply = self._link.request("S", payload, shorter)
             self._pace.note(self._link.retries == retries)
             taken, microseconds = _REPLY.unpack_from(reply.ljust(_REPLY.size, b"\0"))
+            self._link.allow(microseconds / 1e6)
             if not 1 <= taken <= count or len(reply) not in (
                 _REPLY.size,
                 _REPLY.size + 2 * self._host.value_count,

@@ -1,9 +1,10 @@
 """Following a running node: its windows and events as they happen, and its log."""
 
+import math
 import struct
 import time
 from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, suppress
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -19,7 +20,7 @@ _LOG_VERSION = 1
 _EVENT_PREFIX = "bandwatch: {"
 _COUNTERS = struct.Struct("<3I")
 _QUALITIES = {1: "flat", 2: "clipped", 4: "stopped"}
-_ASK_AGAIN_S, _RECONNECT_S = 2.0, 0.5
+_RENEW_S, _RECONNECT_S = 3.0, 0.5
 
 
 def installed(link: Link) -> dict[str, Any]:
@@ -37,15 +38,24 @@ def installed(link: Link) -> dict[str, Any]:
     return found
 
 
-@contextmanager
-def watching(link: Link, what: int) -> Iterator[None]:
-    """The node sends its WINDOWS or SAMPLES until the block ends."""
-    link.request("W", bytes([what]))
-    try:
-        yield
-    finally:
+class Watch:
+    """The node sends its WINDOWS or SAMPLES until `close`, or until it has long heard nothing from us."""
+
+    def __init__(self, link: Link, what: int) -> None:
+        self._link, self._what, self._asked = link, what, -math.inf
+        self.listen()
+
+    def listen(self) -> None:
+        """Take in what has arrived, for the link's `unasked`."""
+        if time.monotonic() - self._asked > _RENEW_S:
+            self._link.request("W", bytes([self._what]))
+            self._asked = time.monotonic()
+        elif not self._link.unasked:
+            self._link.listen()
+
+    def close(self) -> None:
         with suppress(BoardError):
-            link.tell("W", b"\0")
+            self._link.tell("W", b"\0")
 
 
 def event_in(item: Frame | str) -> dict[str, Any]:
@@ -56,7 +66,7 @@ def event_in(item: Frame | str) -> dict[str, Any]:
 
 def monitor(port: str, seconds: float | None = None) -> Generator[dict[str, Any], None, None]:
     """The node's events, and our own: `connected`, `window` and `disconnected`. Waits out an unplugging."""
-    end = time.monotonic() + (seconds or float("inf"))
+    end = time.monotonic() + (seconds or math.inf)
     connected = ever_connected = False
     while time.monotonic() < end:
         try:
@@ -80,23 +90,18 @@ def _follow(link: Link, end: float) -> Iterator[dict[str, Any]]:
     if not sensor or not about:
         lacking = "a model" if sensor else "a sensor"
         raise CheckError(f"{link.port.name}: the node has nothing to show; flash it with {lacking}")
-    with watching(link, WINDOWS):
+    with closing(Watch(link, WINDOWS)) as watch:
         yield {"event": "connected", "model": about["checksum"], "sensor": sensor["name"], **details}
-        heard = time.monotonic()
         while time.monotonic() < end:
-            link.listen()
+            watch.listen()
             while link.unasked:
                 item = link.unasked.popleft()
                 if isinstance(item, Frame) and item.kind == "v":
-                    heard = time.monotonic()
                     yield from _window(item.payload, about)
                 elif event := event_in(item):
                     yield event
                     if event["event"] == "start" and event.get("boot") != details.get("boot"):
                         return
-            if time.monotonic() - heard > _ASK_AGAIN_S:
-                link.request("W", bytes([WINDOWS]))
-                heard = time.monotonic()
 
 
 def _window(payload: bytes, about: dict[str, Any]) -> Iterator[dict[str, Any]]:

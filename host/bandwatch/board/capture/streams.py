@@ -5,7 +5,7 @@ import re
 import time
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -50,13 +50,14 @@ def open_stream(port: Port, fs: float | None, unit: str | None) -> Iterator[Stre
     if _sends_lines(link):
         yield _Lines(link, fs, normal_unit(unit or ""))
         return
-    node = _Node(link)
-    if unit or (fs and not math.isclose(fs, node.signal.fs, rel_tol=0.005)):
+    signal = _node_signal(link)
+    if unit or (fs and not math.isclose(fs, signal.fs, rel_tol=0.005)):
         raise InputError(
             f"{port.name}: the node sets its own rate and unit; change them with `bandwatch flash`"
         )
-    with watching.watching(link, watching.SAMPLES):
-        yield node
+    link.unasked.clear()
+    with closing(watching.Watch(link, watching.SAMPLES)) as watch:
+        yield _Node(link, watch, signal)
 
 
 def _sends_lines(link: Link) -> bool:
@@ -141,23 +142,22 @@ class _Lines:
         return fs
 
 
+def _node_signal(link: Link) -> Signal:
+    sensor, name = watching.installed(link)["node"]["sensor"], link.port.name
+    if not sensor:
+        raise InputError(f"{name}: the node has no sensor; give it one with `bandwatch flash --sensor`")
+    if str(signal := link.hello().details.get("signal")).startswith("sensor: "):
+        raise BoardError(f"{name}: {signal}; check the wiring")
+    return Signal(tuple(sensor["channels"]), sensor["fs"], sensor["unit"], sensor["step"])
+
+
 class _Node:
-    def __init__(self, link: Link) -> None:
-        self._link, self.port = link, link.port.name
-        sensor = watching.installed(link)["node"]["sensor"]
-        if not sensor:
-            raise InputError(
-                f"{self.port}: the node has no sensor; give it one with `bandwatch flash --sensor`"
-            )
-        if str(signal := link.hello().details.get("signal")).startswith("sensor: "):
-            raise BoardError(f"{self.port}: {signal}; check the wiring")
-        self.signal = Signal(tuple(sensor["channels"]), sensor["fs"], sensor["unit"], sensor["step"])
-        self._step, self._next = sensor["step"], -1
-        link.unasked.clear()
+    def __init__(self, link: Link, watch: watching.Watch, signal: Signal) -> None:
+        self._link, self._watch, self.port, self.signal = link, watch, link.port.name, signal
+        self._next = -1
 
     def read(self) -> Frames:
-        if not self._link.unasked:
-            self._link.listen()
+        self._watch.listen()
         channels, parts = len(self.signal.channels), list[Frames]()
         # The samples before a line are handed over first, since the line may end the recording.
         while self._link.unasked and not (parts and isinstance(self._link.unasked[0], str)):
@@ -175,4 +175,4 @@ class _Node:
         if gap > _LONGEST_GAP_S * self.signal.fs:
             raise BoardError(f"{self.port}: the samples broke off for over a minute; check the board's power")
         self._next = first + len(words) // channels
-        return [np.full((gap, channels), np.nan), words.reshape(-1, channels) * self._step]
+        return [np.full((gap, channels), np.nan), words.reshape(-1, channels) * (self.signal.step or 1)]
