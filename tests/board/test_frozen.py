@@ -21,7 +21,8 @@ arrays, too_long = [array("i", [0, 0]), array("H", [0])], [array("i", [5, 5, 5])
 with open("kept.new", "wb") as file:
     file.write(bytes.fromhex(open("node-store-1.hex").read().strip()))
 times = [store.load("kept", each) for each in (arrays, too_long)]
-result = times, [list(part) for part in arrays + too_long], bandwatch_boot.read("../node-release-1.txt")["setup"]
+release = bandwatch_boot.read("../node-release-1.txt")
+result = times, [list(part) for part in arrays + too_long], release["setup"]
 """
 
 

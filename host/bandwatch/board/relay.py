@@ -36,7 +36,7 @@ class Relay(threading.Thread):
         self.port = os.ttyname(device)
         os.close(device)
         os.set_blocking(self._outer, False)
-        self._to_board = self._to_host = self._last_output = b""
+        self._to_board = self._to_host = self._last_input = self._last_output = b""
         self._booted = False
         self._boot(_COLD_BANNER, run_main=True)
         self.start()
@@ -61,8 +61,9 @@ class Relay(threading.Thread):
             attached = self._read_host()
             readers = [self._outer] * (attached and len(self._to_board) < _MOST_WAITING)
             readers += [self._inner] * (len(self._to_host) < _MOST_WAITING)
-            if self._booted:
-                self._to_board = _write(self._inner, self._to_board)
+            if self._booted and (pending := self._to_board):
+                self._to_board = _write(self._inner, pending)
+                self._last_input = (self._last_input + pending[: len(pending) - len(self._to_board)])[-8:]
             self._to_host = _write(self._outer, self._to_host) if attached else b""
             writers = [self._outer] * bool(self._to_host) + [self._inner] * bool(
                 self._booted and self._to_board
@@ -101,11 +102,14 @@ class Relay(threading.Thread):
             self._stopping = True
             return self._started.set()
         os.close(self._inner)
-        if status == -signal.SIGINT:  # Ctrl-C in the instant between two programs
-            self._boot(_COLD_BANNER, run_main=False)
-        elif status < 0:
-            self._to_board = b""
+        since_ctrl_c = self._last_input.rpartition(b"\x03")[2] if b"\x03" in self._last_input else b""
+        if status == -signal.SIGKILL and not since_ctrl_c.endswith(b"\x01"):
             self._boot(_COLD_BANNER, run_main=True)
+        elif status:
+            # On the desktop Ctrl-C is a signal. It is fatal between two programs, or inside the garbage
+            # collector, so do what a board would have done: stop at the REPL, and take what came next.
+            self._to_board = since_ctrl_c + self._to_board
+            self._boot(_COLD_BANNER, run_main=False)
         else:
             was_raw = self._last_output.endswith(b"OK\r\n")
             self._to_board = b"\x01" * was_raw + self._to_board
@@ -119,7 +123,8 @@ class Relay(threading.Thread):
         mode[tty.LFLAG] |= termios.ISIG | termios.NOFLSH
         mode[tty.CC][termios.VQUIT] = mode[tty.CC][termios.VSUSP] = os.fpathconf(device, "PC_VDISABLE")
         termios.tcsetattr(device, termios.TCSANOW, mode)
-        self._banner, self._booted, self._last_output = banner, False, b""
+        self._banner, self._booted = banner, False
+        self._last_input = self._last_output = b""
         script = f"__import__('sim_boot').boot({banner!r}, {run_main})"
         self._process = subprocess.Popen(
             [sys.executable, "-S", "-c", _LAUNCHER, *self._command, script],
