@@ -11,6 +11,13 @@
 #define BATCH 64 /* samples: a few short loops over a batch suit a Cortex-M0's eight registers */
 #define LIMIT 16383
 
+/* Inlined together, the short loops spill their registers. Each takes at least one sample. */
+#ifdef __GNUC__
+#define LOOP static __attribute__((noinline))
+#else
+#define LOOP static
+#endif
+
 enum { SIZE, ORDER, DELAY, SHIFT, OFFSET_BITS, POINTS, STRIDE, STRIDE_BITS, LOG_UNIT, STOPPED_BELOW, TAPS };
 
 /* One of the last ORDER - 1 values, and how many of those after it are smaller: a digit of a Lehmer code. */
@@ -69,30 +76,36 @@ static void clear_history(progress *self)
     for (int32_t i = 0; i < 2 * REACH; i++) self->history[i] = LIMIT;
 }
 
-static void centre(progress *self, const int32_t *raw, int32_t shift, uint16_t *out, const uint16_t *end)
+LOOP void centre(progress *self, const int32_t *raw, int32_t shift, uint16_t *out, const uint16_t *end)
 {
-    const int32_t pace_bits = self->pace_bits, mask = ((int32_t)1 << pace_bits) - 1;
+    const int32_t pace_bits = self->pace_bits;
     int32_t offset = self->offset, rest = self->rest;
-    for (; out < end; out++) {
+    do {
         int32_t level = *raw++;
         if (level >> 23 != level >> 31) level = level < 0 ? BW_RAW_MIN : BW_RAW_MAX;
-        level >>= shift;
-        rest += level - offset;
-        offset += rest >> pace_bits;
-        rest &= mask;
-        level += LIMIT - offset;
+        level = (level >> shift) - offset;
+        rest += level;
+        const int32_t move = rest >> pace_bits;
+        rest -= (int32_t)((uint32_t)move << pace_bits);
+        offset += move;
+        level += LIMIT - move;
         if ((uint32_t)level > 2 * LIMIT) level = level < 0 ? 0 : 2 * LIMIT;
         *out = (uint16_t)level;
-    }
+    } while (++out != end);
     self->offset = offset;
     self->rest = rest;
 }
 
-static uint64_t sum_of_squares(const uint16_t *x, const uint16_t *end)
+LOOP uint64_t sum_of_squares(const uint16_t *x, const uint16_t *end)
 {
-    uint64_t sum = 0;
-    for (; x < end; x++) sum += (uint32_t)((*x - LIMIT) * (*x - LIMIT));
-    return sum;
+    uint32_t high = 0, wrapped = 0;
+    do {
+        const uint32_t square = (uint32_t)((*x - LIMIT) * (*x - LIMIT));
+        wrapped += square;
+        high += square >> 16;
+    } while (++x != end);
+    /* What `high` lacks is small, so the sum that wrapped round still tells it. */
+    return ((uint64_t)high << 16) + (uint32_t)(wrapped - (high << 16));
 }
 
 /* Each value is that of REACH samples ago. x[0] is the oldest sample under the filter. */
@@ -109,30 +122,50 @@ static void square_envelope(const int32_t *taps, const uint16_t *x, int32_t *out
     }
 }
 
+static inline int32_t is_less(int32_t value, int32_t other)
+{
+    return (int32_t)((uint32_t)(value - other) >> 31); /* without a branch */
+}
+
 /* The pattern's place among all, in dictionary order of their ranks. Of equal values the earlier ranks lower. */
 static int32_t next_pattern(entry *held, int32_t order, int32_t value)
 {
-    int32_t code = held->smaller + (int32_t)((uint32_t)(value - held->value) >> 31);
-    for (int32_t radix = order - 1; radix > 1; radix--, held++) {
-        const int32_t next = held[1].value, smaller = held[1].smaller + (int32_t)((uint32_t)(value - next) >> 31);
-        held->value = next;
-        held->smaller = smaller;
-        code = code * radix + smaller;
-    }
+    int32_t code = held->smaller + is_less(value, held->value), radix = order - 1;
+    do {
+        held->value = held[1].value;
+        held->smaller = held[1].smaller + is_less(value, held->value);
+        code = code * radix + held++->smaller;
+    } while (--radix != 1);
     held->value = value;
     held->smaller = 0;
     return code;
 }
 
+/* Every `delay`th of `count` values becomes its pattern. */
+LOOP void to_patterns(entry *held, int32_t order, int32_t *values, int32_t count, int32_t delay)
+{
+    int32_t i = 0;
+    do {
+        values[i] = next_pattern(held, order, values[i]);
+    } while ((i += delay) < count);
+}
+
+LOOP void add_up(int32_t *patterns, const int32_t *codes, const int32_t *end)
+{
+    do {
+        patterns[*codes]++;
+    } while (++codes != end);
+}
+
 /* Uses up `values`. */
 static void count_patterns(const int32_t *p, progress *self, int32_t *patterns, int32_t *values, int32_t count)
 {
-    const int32_t order = p[ORDER], delay = p[DELAY];
-    for (int32_t start = 0; start < delay && start < count; start++) {
-        entry *const held = (entry *)(self + 1) + (self->at + start) % delay * (order - 1);
-        for (int32_t i = start; i < count; i += delay) values[i] = next_pattern(held, order, values[i]);
+    const int32_t early = bw_clamp(first_pattern_at(p) - self->at, 0, count);
+    for (int32_t start = 0; start < p[DELAY] && start < count; start++) {
+        entry *const held = (entry *)(self + 1) + (self->at + start) % p[DELAY] * (p[ORDER] - 1);
+        to_patterns(held, p[ORDER], values + start, count - start, p[DELAY]);
     }
-    for (int32_t i = bw_clamp(first_pattern_at(p) - self->at, 0, count); i < count; i++) patterns[values[i]]++;
+    if (early < count) add_up(patterns, values + early, values + count);
 }
 
 static void decimate(const int32_t *p, progress *self, int16_t *envelope, const int32_t *values, int32_t count)
