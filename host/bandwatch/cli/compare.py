@@ -8,9 +8,8 @@ import click
 from bandwatch.cli.bearing_options import watching_options
 from bandwatch.cli.data_options import data_options, json_option
 from bandwatch.cli.output import say, say_json, say_table
+from bandwatch.cli.reporting import Report, report_option
 from bandwatch.cli.search_options import budget_options, detect_options, given, jobs_option, predict_options
-
-_report_option = click.option("--report", metavar="FILE.html", help="Write a page with the table and plots.")
 
 
 @click.group(epilog="Example: bandwatch compare classify DATA/graz2b/B040[123]T.mat --fs 250 --span 0.5:3.5")
@@ -21,7 +20,9 @@ def command() -> None:
 def _shared_options(function: Callable[..., Any]) -> Callable[..., Any]:
     methods = click.option("--methods", metavar="A,B", help="Only these methods. [default: all that suit]")
     board = click.option("--board", metavar="NAME", default="pico", help="For the costs. [default: pico]")
-    return data_options(budget_options(methods(board(jobs_option(_report_option(json_option(function)))))))
+    text = "Draw relevance by channel and band, and accuracy by number of features: .png, .svg or .pdf."
+    outputs = click.option("--plot", metavar="FILE", help=text)(report_option(json_option(function)))
+    return data_options(budget_options(methods(board(jobs_option(outputs)))))
 
 
 @command.command(epilog="Example: bandwatch compare classify DATA/bonn --fs 173.61 --classes A_Z,D_F,E_S")
@@ -50,22 +51,26 @@ def predict(**options: Any) -> None:
 @command.command(epilog="Example: bandwatch compare health DATA/ims2 --fs 20480 --channels 1 --healthy 200")
 @data_options
 @watching_options
-@_report_option
+@report_option
 @json_option
 def health(
-    data: Sequence[str], reading: dict[str, Any], report: str | None, as_json: bool, **options: Any
+    data: Sequence[str], reading: dict[str, Any], report: Report | None, as_json: bool, **options: Any
 ) -> None:
     """Compare health indices by their first alarm."""
     from bandwatch.recordings import read
+    from bandwatch.report.wording import health_comparison_table, health_comparison_verdict
     from bandwatch.tasks.health import compare
 
-    found = compare(read(data, **reading), **given(options))
+    recordings = read(data, **reading)
+    methods = compare(recordings, **given(options))["methods"]
     if as_json:
-        say_json({"task": "health", **found})
-        return
-    keys = ("name", "first_alarm_record", "index", "fault", "alarm_count", "train_s", "deployable", "error")
-    header = ("method", "first alarm", "raised by", "fault", "alarms", "time, s", "deploys", "")
-    say_table([header, *([_word(row[key]) for key in keys] for row in found["methods"])])
+        say_json({"task": "health", "methods": methods})
+    else:
+        _say(health_comparison_table(methods), health_comparison_verdict(methods))
+    if report:
+        from bandwatch.report.comparison import health_comparison_page
+
+        report.write(health_comparison_page(methods, len(recordings)), recordings)
 
 
 def _compare(
@@ -74,30 +79,40 @@ def _compare(
     reading: dict[str, Any],
     methods: str | None,
     board: str,
-    report: str | None,
+    plot: str | None,
+    report: Report | None,
     as_json: bool,
     **options: Any,
 ) -> None:
     from bandwatch.board.budget import estimate
     from bandwatch.board.profiles import load_profile
     from bandwatch.recordings import read
+    from bandwatch.report.comparison import comparison_page, save_feature_plot
+    from bandwatch.report.drawing import picture_format
     from bandwatch.tasks.comparing import compare
     from bandwatch.tasks.wording import comparison_table, comparison_verdict
 
     profile, names = load_profile(board), methods and [name.strip() for name in methods.split(",")]
-    found = compare(
-        task, read(data, **reading), names or None, classes=reading.get("classes"), **given(options)
-    )
+    if plot is not None:
+        picture_format(plot)  # refuses a wrong name before the long work
+    recordings = read(data, **reading)
+    found = compare(task, recordings, names or None, classes=reading.get("classes"), **given(options))
     for row in found.methods:
         deploys = row["deployable"] and not row["error"]
         row["budget"] = estimate(found.models[row["name"]], profile).as_json() if deploys else None
     if as_json:
         say_json({"task": task, "scheme": found.scheme, "methods": found.methods})
-        return
-    say_table(comparison_table(found.methods))
-    for line in comparison_verdict(found.methods, found.scheme):
+    else:
+        _say(comparison_table(found.methods), comparison_verdict(found.methods, found.scheme))
+    if report:
+        report.write(comparison_page(task, found), recordings)
+    if plot:
+        save_feature_plot(found, plot)
+        if not as_json:
+            say(f"Wrote {plot}.")
+
+
+def _say(table: list[list[str]], lines: list[str]) -> None:
+    say_table(table)
+    for line in lines:
         say(line)
-
-
-def _word(value: object) -> str:
-    return "" if value is None else "yes" if value is True else "no" if value is False else str(value)

@@ -7,6 +7,7 @@ import click
 
 from bandwatch.cli.data_options import data_options, json_option
 from bandwatch.cli.output import say, say_json, say_table
+from bandwatch.cli.reporting import Report, report_option
 
 
 @click.command(epilog="Example: bandwatch run chb01.json chbmit/chb01/chb01_03.edf -o events.tsv")
@@ -15,18 +16,19 @@ from bandwatch.cli.output import say, say_json, say_table
 @click.option(
     "-o", "--out", metavar="PATH", help="Write SzCORE events: one FILE.tsv, or into a folder one a file."
 )
-@click.option("--report", metavar="FILE.html", help="Write a page that shows the result.")
+@report_option
 @json_option
 def command(
     model_path: str,
     data: Sequence[str],
     reading: dict[str, Any],
     out: str | None,
-    report: str | None,
+    report: Report | None,
     as_json: bool,
 ) -> None:
     """Run a model on recordings as a board would, and list its alarms or decisions."""
     from bandwatch.model import Model
+    from bandwatch.report.wording import findings_table, findings_verdict
     from bandwatch.tasks.findings import findings, write_events
 
     model = Model.load(model_path)
@@ -35,13 +37,13 @@ def command(
     written = [str(path) for path in write_events(model, result, out)] if out else []
     if as_json:
         say_json({**found, "files": written})
-        return
-    rows = found["decisions" if model.task == "classify" else "alarms"]
-    if rows:
-        say_table([list(rows[0]), *(["" if cell is None else cell for cell in row.values()] for row in rows)])
-    what = "decisions" if model.task == "classify" else "alarm" if len(rows) == 1 else "alarms"
-    say(f"{len(rows)} {what} in {found['recordings']} recordings.")
-    if found["bad_windows"]:
-        say(f"Skipped {found['bad_windows']} of {found['windows']} windows as flat, clipped or stopped.")
-    if written:
-        say(f"Wrote {written[0] if len(written) == 1 else f'{len(written)} files in {out}'}.")
+    else:
+        say_table(findings_table(found))
+        for line in findings_verdict(found):
+            say(line)
+        if written:
+            say(f"Wrote {written[0] if len(written) == 1 else f'{len(written)} files in {out}'}.")
+    if report:
+        from bandwatch.report.model_pages import run_page
+
+        report.write(run_page(model, result, found), result.recordings)

@@ -1,4 +1,4 @@
-"""What every task does with a trained model: check its budget, save it, and tell its scores."""
+"""What every task does with a trained model: check its budget, save it, tell its scores, and report."""
 
 import functools
 from collections.abc import Callable, Sequence
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from bandwatch.cli.data_options import json_option
+from bandwatch.cli.reporting import Report, report_option
 from bandwatch.cli.scores import say_scores
 from bandwatch.errors import InputError
 
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 class Outputs:
     path: str
     board: "Profile | None"
-    report: str | None
+    report: Report | None
     as_json: bool
 
 
@@ -31,10 +32,12 @@ def output_options(function: Callable[..., Any]) -> Callable[..., Any]:
 
     @click.option("-o", "--out", "path", required=True, metavar="MODEL", help="The model file to write.")
     @click.option("--board", metavar="NAME", help="State the budget, and refuse a model that does not fit.")
-    @click.option("--report", metavar="FILE.html", help="Write a page that shows the result.")
+    @report_option
     @json_option
     @functools.wraps(function)
-    def with_outputs(path: str, board: str | None, report: str | None, as_json: bool, **options: Any) -> Any:
+    def with_outputs(
+        path: str, board: str | None, report: Report | None, as_json: bool, **options: Any
+    ) -> Any:
         from bandwatch.board.profiles import load_profile
 
         if Path(path).is_file() and Path(path).resolve() in {
@@ -66,3 +69,7 @@ def finish(
     more = {"model": outputs.path, **({"budget": budget.as_json()} if budget else {})}
     lines = [*(budget.describe() if budget else ()), f"Saved {outputs.path}."]
     say_scores(model, model.training["scores"], outputs.as_json, more, lines)
+    if outputs.report:
+        from bandwatch.report.model_pages import training_page
+
+        outputs.report.write(training_page(model, recordings, outputs.board), recordings)

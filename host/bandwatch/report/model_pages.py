@@ -1,0 +1,128 @@
+"""The pages of `train`, `evaluate` and `run`."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from bandwatch.board.profiles import Profile
+from bandwatch.core.stages.vote import Vote
+from bandwatch.model import Model, Result
+from bandwatch.recordings import Recording
+from bandwatch.report.bearing import bearing_sections, bearing_tiles
+from bandwatch.report.choice import choice_section
+from bandwatch.report.cost import cost_section
+from bandwatch.report.course import Course
+from bandwatch.report.course_plots import course_pictures
+from bandwatch.report.page import Page, Section, Table, Tile
+from bandwatch.report.scores import score_tiles, scores_section
+from bandwatch.report.spectra import spectra_section
+from bandwatch.report.trials import Trials
+from bandwatch.report.wording import Found, counted, findings_table, findings_verdict
+from bandwatch.tasks import health
+from bandwatch.tasks.dispatch import verdict
+from bandwatch.tasks.wording import Scores, beats_chance
+
+_SUBJECTS = {
+    "detect": "a seizure detector",
+    "predict": "a seizure predictor",
+    "classify": "a classifier",
+    "health": "a bearing monitor",
+}
+_ON_TRAINING_DATA = (
+    "This is the final model on the data that it was trained on, so it looks better here than it will on new "
+    "data. The verdict and the results below are cross-validated."
+)
+_HEADINGS = {
+    "time_s": "begins, s",
+    "duration_s": "lasts, s",
+    "raised_record": "raised in record",
+    "raised_s": "raised, s",
+}
+_FEW_RECORDINGS = 3  # of which a score each would show too little
+_FEW_ROWS, _MOST_ROWS = 10, 1000
+
+
+def training_page(model: Model, recordings: Sequence[Recording], board: Profile | None = None) -> Page:
+    """`recordings` are those that `model` was trained on."""
+    page = _scored_page("Training", model, model.run(recordings), model.training["scores"], trained=True)
+    choice = [] if model.task == "health" else choice_section(model)
+    return replace(page, sections=[*page.sections, *choice, cost_section(model, board)])
+
+
+def evaluation_page(model: Model, result: Result, scores: Scores) -> Page:
+    page = _scored_page("Evaluating", model, result, scores)
+    return replace(page, sections=[*page.sections, cost_section(model, None)])
+
+
+def run_page(model: Model, result: Result, found: Found) -> Page:
+    """`found` is what `tasks.findings` gives."""
+    if model.task == "health":
+        page = _scored_page("Running", model, result, health.evaluate(model, result))
+    else:
+        lines = [
+            *findings_verdict(found),
+            "Nothing is scored here: `bandwatch evaluate` checks against labels.",
+        ]
+        if trained := model.training.get("scores"):
+            lines.append(f"When it was trained, by cross-validation. {verdict(model, trained)[0]}")
+        sections = _signal_sections(model, result, trained=False)
+        page = Page(f"Running {_SUBJECTS[model.task]}", lines, "plain", _run_tiles(result, found), sections)
+    return replace(page, sections=[*page.sections, *_listing(found), cost_section(model, None)])
+
+
+def _scored_page(verb: str, model: Model, result: Result, scores: Scores, trained: bool = False) -> Page:
+    title, lines = f"{verb} {_SUBJECTS[model.task]}", verdict(model, scores)
+    if model.task == "health":
+        sections = bearing_sections(model, result, scores["fault"], trained)
+        return Page(
+            title, lines, "bad" if scores["first_alarm"] else "plain", bearing_tiles(scores), sections
+        )
+    sections = [*_signal_sections(model, result, trained), *scores_section(scores)]
+    page = Page(title, lines, "good" if beats_chance(scores) else "bad", score_tiles(scores), sections)
+    return replace(page, tone="plain") if scores.get("seizures") == 0 else page
+
+
+def _signal_sections(model: Model, result: Result, trained: bool) -> list[Section]:
+    text = _ON_TRAINING_DATA if trained else "What the model computes on these recordings, as a board would."
+    if _are_trials(model, result.recordings):
+        trials = Trials(model, result)
+        classes, scores = (
+            trials.window_classes(),
+            Section("Score of each recording", text, [trials.picture()]),
+        )
+    else:
+        course = Course(model, result)
+        classes, scores = course.window_classes(), Section("Score over time", text, course_pictures(course))
+    return [spectra_section(model, result, *classes), scores]
+
+
+def _are_trials(model: Model, recordings: Sequence[Recording]) -> bool:
+    separate = model.task == "classify" or recordings[0].kind != "continuous"
+    labelled = any(recording.label is not None for recording in recordings)
+    votes = any(isinstance(stage, Vote) for stage in model.stages)
+    return votes and (separate or labelled) and len(recordings) > _FEW_RECORDINGS
+
+
+def _run_tiles(result: Result, found: Found) -> list[Tile]:
+    seconds = sum(recording.duration for recording in result.recordings)
+    length = f"{seconds / 3600:.1f} h" if seconds >= 3600 else f"{seconds / 60:.1f} min"
+    tiles = [Tile("Signal", length, f"in {counted(found['recordings'], 'recording')}")]
+    if found["task"] != "classify":
+        rate = f"{len(found['alarms']) / seconds * 3600:.3g} an hour"
+        return [Tile("Alarms", str(len(found["alarms"])), rate), *tiles]
+    calls = Counter(decision["class"] for decision in found["decisions"]).most_common(7)
+    return [Tile(f"Called {name}" if name else "Undecided", str(count)) for name, count in calls] + tiles
+
+
+def _listing(found: Found) -> list[Section]:
+    if not (table := findings_table(found)):
+        return []
+    header, *rows = table
+    name = header.index("name")
+    shown = [[*row[:name], Path(row[name]).name, *row[name + 1 :]] for row in rows[:_MOST_ROWS]]
+    folded = f"Show {'all' if len(shown) == len(rows) else 'the first'} {len(shown)}"
+    cells = [[_HEADINGS.get(key, key) for key in header], *shown]
+    block = Table(cells, wide=True, folded=folded * (len(rows) > _FEW_ROWS))
+    title = "Decisions" if found["task"] == "classify" else "Alarms"
+    return [Section(title, "Records count from 0. For a script, --json gives the same list.", [block])]
