@@ -50,6 +50,9 @@ budget_options = _options(
         "mains", click.Choice(["50", "60", "none"]), "Hum to leave out. [default: both]", callback=_mains
     ),
     _option("folds", int, "The most folds. [default: 5; 12 for continuous recordings]"),
+    click.option(
+        "--in-order", is_flag=True, default=None, help="Keep files with neighbouring names in one fold."
+    ),
     _option("seed", int, "The same data and seed give the same model. [default: 0]"),
 )
 method_options = _options(

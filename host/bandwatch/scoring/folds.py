@@ -13,11 +13,14 @@ Indices = NDArray[np.intp]
 _FEWEST_SESSIONS = 3
 
 
-def trial_folds(recordings: Sequence[Recording], most: int = 5) -> tuple[Indices, str]:
+def trial_folds(
+    recordings: Sequence[Recording], most: int = 5, seed: int | None = None
+) -> tuple[Indices, str]:
     """(each recording's fold, the scheme in words). There are at most `most` folds.
 
     Files that each hold trials of every class are sessions, and are left out whole. Otherwise each class is
     cut into blocks of neighbours, never within a group; a class with few groups leaves out one at a time.
+    With a `seed`, separate files that say nothing of their time are shuffled first.
     """
     labels = np.array([recording.label for recording in recordings])
     paths = [recording.path for recording in recordings]
@@ -27,6 +30,9 @@ def trial_folds(recordings: Sequence[Recording], most: int = 5) -> tuple[Indices
         return folds, "one file left out" if len(classes_in) <= most else f"{most} folds of whole files"
     units = [recording.group or index for index, recording in enumerate(recordings)]
     members = [np.flatnonzero(labels == label) for label in np.unique(labels)]
+    timed = any(recording.kind == "clip" or recording.start is not None for recording in recordings)
+    if seed is not None and not timed and len(set(paths)) == len(paths):
+        members = [np.random.default_rng(seed).permutation(rows) for rows in members]
     fewest = min(len({units[index] for index in rows}) for rows in members)
     count = min(most, fewest)
     folds = np.zeros(len(recordings), np.intp)

@@ -25,7 +25,7 @@ from bandwatch.tasks.alarm_fitting import LOWEST, AlarmFit, fit_alarm
 from bandwatch.tasks.measuring import Measured, Measurer, alike, long_enough, window_size
 from bandwatch.tasks.options import DetectOptions, PredictOptions
 from bandwatch.tasks.sampling import UNLABELLED, balanced_sample
-from bandwatch.tasks.search import INNER_FOLDS, Search, Size, TooFewExamples
+from bandwatch.tasks.search import INNER_FOLDS, Examples, Search, Size, TooFewExamples
 
 _OUTER_FOLDS = 12
 _WINDOW_S = {"detect": 2.0, "predict": 4.0}
@@ -137,9 +137,8 @@ class ContinuousTrainer:
         taught = np.unique(segment[rows][labels[rows] == 1])
         inner = np.maximum(np.searchsorted(taught, segment, "right") - 1, 0)
         inner = inner * min(len(taught), INNER_FOLDS) // max(len(taught), 1)
-        search = Search(
-            measured, levels[rows], good[rows], labels[rows], inner[rows], self.classes, self.options
-        )
+        examples = Examples(levels[rows], good[rows], labels[rows], inner[rows], alike=True)
+        search = Search(measured, examples, self.classes, self.options)
 
         tried = []
         for step in self._steps(len(measured.signal.channels)):

@@ -30,6 +30,7 @@ class Options:
         window: seconds, rounded to a power of two in samples.
         probabilities: add a sigmoid, so that the board gives probabilities too.
         folds: the most folds of the cross-validation.
+        in_order: make folds of neighbouring files, as when files of one person are named alike.
     """
 
     electrodes: int = 2
@@ -42,6 +43,7 @@ class Options:
     window: float | None = None
     probabilities: bool = False
     folds: int | None = None
+    in_order: bool = False
     seed: int = 0
 
     def __post_init__(self) -> None:

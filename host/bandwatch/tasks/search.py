@@ -20,6 +20,8 @@ from bandwatch.tasks.options import Options
 INNER_FOLDS = 4
 _COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48)
 _AS_GOOD = 0.5  # standard errors of the paired difference in loss
+_NEGLIGIBLE = 0.002  # of the loss: one error in a thousand
+_COST_IF_ALIKE = 0.1
 _UNTESTED_FEATURES = 3  # kept when there is too little data to hold any out
 _STEEPNESS = np.geomspace(0.02, 50, 24)
 
@@ -44,22 +46,30 @@ class Fit:
         return run_on_table(self.stages, features)["score"]
 
 
-class Search:
-    """Fits on examples (rows of `levels`), each of which has a label and an inner fold.
+class Examples(NamedTuple):
+    """What one fold may train on.
 
-    `good` is examples x channels. A feature of a channel that was bad counts as its median.
+    Attributes:
+        levels: examples x the levels that were measured.
+        good: examples x channels. A feature of a channel that was bad counts as its median.
+        labels, folds: each example's class, and its inner fold.
+        alike: many come from one seizure, so they tell less than their number suggests.
     """
 
+    levels: NDArray[np.int16]
+    good: NDArray[np.bool_]
+    labels: Labels
+    folds: Labels
+    alike: bool
+
+
+class Search:
+    """Selects features and fits classifiers on the examples, each combination once."""
+
     def __init__(
-        self,
-        measured: Measured,
-        levels: NDArray[np.int16],
-        good: NDArray[np.bool_],
-        labels: Labels,
-        folds: Labels,
-        classes: Sequence[str],
-        options: Options,
+        self, measured: Measured, examples: Examples, classes: Sequence[str], options: Options
     ) -> None:
+        levels, good, labels, folds, self._alike = examples
         for label in sorted(set(range(len(classes))) - set(labels.tolist())):
             raise TooFewExamples(
                 f"{measured.result.recordings[0].name}: too little good signal of class {classes[label]} to "
@@ -90,7 +100,7 @@ class Search:
         excess = losses - losses[np.argmin(losses @ weights)]
         mean = excess @ weights
         error = np.sqrt((excess - mean[:, None]) ** 2 @ weights**2)
-        return sizes[int(np.argmax(mean <= _AS_GOOD * error + 1e-9))]
+        return sizes[int(np.argmax(mean <= np.maximum(_AS_GOOD * error, _NEGLIGIBLE)))]
 
     def fit(self, size: Size, classifier: str, without: int | None = None) -> Fit:
         """Select and fit on all the examples, or `without` one fold."""
@@ -100,6 +110,8 @@ class Search:
         if key not in self._fits:
             rows = self._folds != without
             learner: Learner = self._seeded(LEARNERS[classifier]())
+            if self._alike and classifier.startswith("svm"):
+                learner.set_params(C=_COST_IF_ALIKE)
             learner.fit(self._table[:, columns][rows], self._labels[rows])
             self._fits[key] = Fit(columns, learner.stages_)
         return self._fits[key]

@@ -13,6 +13,7 @@ from bandwatch.core import Stage
 from bandwatch.core.stages.alarm import Alarm
 from bandwatch.core.stages.mean import MAX_SPAN, Mean
 from bandwatch.core.stages.vote import Vote
+from bandwatch.core.stages.windows import WINDOW_SIZES
 from bandwatch.errors import InputError, notify
 from bandwatch.model import Model, Result
 from bandwatch.progress import track
@@ -23,7 +24,7 @@ from bandwatch.scoring.folds import trial_folds
 from bandwatch.tasks.measuring import Measured, Measurer, alike, long_enough, window_size
 from bandwatch.tasks.options import Options
 from bandwatch.tasks.sampling import UNLABELLED, balanced_sample
-from bandwatch.tasks.search import INNER_FOLDS, Search, Size
+from bandwatch.tasks.search import INNER_FOLDS, Examples, Search, Size
 
 _FEWEST_RECORDINGS = 3
 _OUTER_FOLDS = 5
@@ -48,23 +49,14 @@ class TrialTrainer:
         self._task, self.classes = task, tuple(classes)
         self.options = replace(options, bands=options.bands or _default_bands(task, options))
         recordings = alike(recordings)
-        fs, length = (
-            recordings[0].fs,
-            int(np.percentile([one.length for one in recordings], 25, method="lower")),
-        )
-        length = min(length, round(max(_LONGEST_TRIAL_S, options.window or 0) * fs))
-        seconds = options.window or (1.0 if length / fs < _SHORT_TRIAL_S else 2.0)
-        size = window_size(fs, seconds, length, recordings[0].name)
-        # Hann windows a quarter apart weigh all samples alike; the last one ends with the trial.
-        hops = min(math.ceil((length - size) / (size / 4)), MAX_SPAN - 1)
-        self._span = hops + 1
+        size, hop, self._span = _framing(recordings, options.window)
         recordings = long_enough(recordings, size)
         _check_counts(recordings, self.classes)
-        hop = min((length - size) // hops, size) if hops else size // 4
         self._measurer = Measurer(recordings, size, hop, self.options)
         self.recordings = self._measurer.recordings
         self.labels = np.array([self.classes.index(one.label or "") for one in self.recordings])
-        self.folds, self.scheme = trial_folds(self.recordings, options.folds or _OUTER_FOLDS)
+        self._shuffle = None if options.in_order else options.seed
+        self.folds, self.scheme = trial_folds(self.recordings, options.folds or _OUTER_FOLDS, self._shuffle)
         self._trials: tuple[Measured, tuple[Any, ...]] | None = None
 
     def train(self, held_out: Decisions | None = None) -> Model:
@@ -98,10 +90,11 @@ class TrialTrainer:
         rows = usable[balanced_sample(self.labels[record[usable]], self.options.seed)]
         labels = self.labels[record[rows]]
         inner = np.zeros(len(self.labels), np.intp)
-        inner[members] = trial_folds([self.recordings[index] for index in members], INNER_FOLDS)[0]
-        search = Search(
-            measured, levels[rows], good[rows], labels, inner[record[rows]], self.classes, self.options
-        )
+        inner[members] = trial_folds(
+            [self.recordings[index] for index in members], INNER_FOLDS, self._shuffle
+        )[0]
+        examples = Examples(levels[rows], good[rows], labels, inner[record[rows]], self._task != "classify")
+        search = Search(measured, examples, self.classes, self.options)
         classifier = self.options.classifier or "svm"
         size = search.best(Size(self.options.electrodes, self.options.max_features), classifier)
         ending: list[Stage] = [Vote(self._span)]
@@ -177,6 +170,20 @@ def _trial_windows(result: Result, span: int) -> tuple[NDArray[np.int64], NDArra
     ]
     starts, ends = np.array(trials, np.int64).reshape(-1, 2).T
     return starts, ends
+
+
+def _framing(recordings: Sequence[Recording], window_s: float | None) -> tuple[int, int, int]:
+    """(window size, hop, windows in a trial), for a trial as long as most of the recordings."""
+    fs, lengths = recordings[0].fs, sorted(recording.length for recording in recordings)
+    length = min(lengths[len(lengths) // 4], round(max(_LONGEST_TRIAL_S, window_s or 0) * fs))
+    # A Hann window hardly sees its ends, so one of over half the trial would waste much of it.
+    longest = length if window_s else min(length, max(length // 2, WINDOW_SIZES[0]))
+    size = window_size(
+        fs, window_s or (1 if length / fs < _SHORT_TRIAL_S else 2), longest, recordings[0].name
+    )
+    # Windows a quarter apart weigh all samples alike, and the last one ends with the trial.
+    hops = min(math.ceil((length - size) / (size / 4)), MAX_SPAN - 1)
+    return size, min((length - size) // hops, size) if hops else size // 4, hops + 1
 
 
 def _default_bands(task: str, options: Options) -> str | None:

@@ -47,11 +47,11 @@ def _of_events(task: str, scores: Scores) -> list[str]:
     if not scores["seizures"]:
         return [f"No seizure to score, and {_false_alarms(scores)}."]
     low, high = scores["sensitivity_interval"]
+    same = "as much warning" if task == "predict" else "as many alarms"
     lines = [
         f"{_opening(scores)}: {_counts(task, scores)}.",
-        f"Sensitivity {scores['sensitivity']:.0%} (95% interval {low:.0%} to {high:.0%}); as "
-        f"{'much warning' if task == 'predict' else 'many alarms'} at random would give {scores['chance']:.0%} "
-        f"(p = {scores['p_value']:.2g}).",
+        f"Sensitivity {scores['sensitivity']:.0%} (95% interval {low:.0%} to {high:.0%}); "
+        f"{same} at random would give {scores['chance']:.0%} (p = {scores['p_value']:.2g}).",
     ]
     if scores.get("latency_s") is not None:
         lines.append(f"Median latency {scores['latency_s']:.1f} s from onset. Event F1 {scores['f1']:.2f}.")
