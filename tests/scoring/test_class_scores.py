@@ -34,13 +34,17 @@ def test_always_naming_the_commonest_class_is_chance():
 
 
 def test_an_undecided_trial_counts_as_wrong():
-    got = class_scores(np.array([0, 1, 1, 0]), np.array([0, 1, UNDECIDED, 0]), np.array([[-1], [1], [0], [-1]]))
+    got = class_scores(
+        np.array([0, 1, 1, 0]), np.array([0, 1, UNDECIDED, 0]), np.array([[-1], [1], [0], [-1]])
+    )
     assert (got["accuracy"], got["undecided"]) == (0.75, 1)
 
 
 def test_intervals_match_published_values():
     assert share_interval(81, 263) == pytest.approx([0.2553, 0.3662], abs=1e-4)  # Newcombe 1998
-    assert event_rates(1, 1, 5, 10.0)["false_alarms_per_hour_interval"] == pytest.approx([0.1623, 1.1668], abs=1e-4)
+    assert event_rates(1, 1, 5, 10.0)["false_alarms_per_hour_interval"] == pytest.approx(
+        [0.1623, 1.1668], abs=1e-4
+    )
     right = np.arange(20) < 10
     assert chance_of_difference(right, np.arange(20) < 4) == pytest.approx(2 / 2**6)
     assert chance_of_difference(right, right) == 1
@@ -63,3 +67,11 @@ def test_a_seizures_clips_share_a_fold_and_every_fold_has_both_classes():
     for fold in range(4):
         members = [clip for clip, own in zip(clips, folds, strict=True) if own == fold]
         assert {clip.group for clip in members} == {None, f"seizure {fold}"}
+
+
+def test_untimed_files_are_shuffled_unless_asked_in_order():
+    files = [replace(trial, path=trial.name) for trial in planted_trials(60)]
+    in_order, shuffled = trial_folds(files)[0], trial_folds(files, seed=0)[0]
+    assert in_order.tolist() == sorted(in_order) == sorted(shuffled) != shuffled.tolist()
+    timed = [replace(one, start=10.0 * index) for index, one in enumerate(files)]
+    assert trial_folds(timed, seed=0)[0].tolist() == in_order.tolist()

@@ -96,7 +96,8 @@ class Search:
         if not self.folds:
             return Size(sizes[-1].electrodes, min(sizes[-1].features, _UNTESTED_FEATURES))
         weights = self._weights[self._tested] / self._weights[self._tested].sum()
-        losses = np.array([_losses(*self.held_out(size, classifier), weights) for size in sizes])
+        loss = _ranking_losses if self._alike else _brier_losses
+        losses = np.array([loss(*self.held_out(size, classifier), weights) for size in sizes])
         excess = losses - losses[np.argmin(losses @ weights)]
         mean = excess @ weights
         error = np.sqrt((excess - mean[:, None]) ** 2 @ weights**2)
@@ -173,7 +174,24 @@ def _up_to(limit: int, steps: Sequence[int]) -> list[int]:
     return [*(step for step in steps if step < limit), limit]
 
 
-def _losses(scores: NDArray[np.int16], labels: Labels, weights: Floats) -> Floats:
+def _ranking_losses(scores: NDArray[np.int16], labels: Labels, _weights: Floats) -> Floats:
+    """For each example, the share of the other class that is on its wrong side. Their mean is 1 - AUC.
+
+    This suits an alarm, which is judged at every threshold, and whose faintest seizures matter most.
+    """
+    losses = np.empty(len(labels))
+    for label, sign in ((0, -1), (1, 1)):
+        own, other = (
+            sign * scores[labels == label, 0].astype(int),
+            np.sort(sign * scores[labels != label, 0].astype(int)),
+        )
+        losses[labels == label] = 1 - (
+            np.searchsorted(other, own) + np.searchsorted(other, own, "right")
+        ) / 2 / len(other)
+    return losses
+
+
+def _brier_losses(scores: NDArray[np.int16], labels: Labels, weights: Floats) -> Floats:
     """Each example's Brier loss, at the steepness that suits the scores.
 
     Unlike a count of errors it tells a near miss from a wide one, so few examples can rank the sizes.
