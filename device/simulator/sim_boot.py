@@ -5,6 +5,7 @@ It starts in the folder that the host shares with it, where `board.json` holds i
 
 import sys
 
+import micropython
 import sim_clock
 import sim_flash
 import sim_machine
@@ -23,10 +24,11 @@ def _run(name: str) -> None:
 
 
 def boot(banner: str, run_main: bool) -> None:
-    """The host holds input back until `banner`, since Ctrl-C would kill the interpreter before then."""
+    """The host holds input back until it sees `banner`."""
     sim_flash.Flash(sim_clock.SETTINGS["flash"]).mount()
     sys.path[:] = ["", ".frozen", "/lib"]
     sys.modules.update(time=sim_clock, select=sim_clock, machine=sim_machine)
+    micropython.kbd_intr(-1)  # see sim_clock._wait
     print(banner)
     _run("boot.py")
     if run_main:

@@ -8,6 +8,8 @@ import json
 import select
 import time
 
+import micropython
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -78,9 +80,21 @@ def _advance(microseconds: int) -> None:
     now, _woke = max(now, end), time.ticks_us()
 
 
+def _wait(wait: "Callable[[int], Any]", duration: int) -> "Any":
+    """The desktop raises KeyboardInterrupt from a signal, which can leave a lock held for ever.
+
+    So it does that only while waiting. At other times the signal is fatal, and the host starts a new REPL.
+    """
+    micropython.kbd_intr(3)
+    try:
+        return wait(duration)
+    finally:
+        micropython.kbd_intr(-1)
+
+
 def sleep_us(microseconds: int) -> None:
     if microseconds >= 1000 * SETTINGS["speed"]:
-        time.sleep_us(int(microseconds / SETTINGS["speed"]))
+        _wait(time.sleep_us, int(microseconds / SETTINGS["speed"]))
     _advance(microseconds)
 
 
@@ -114,14 +128,13 @@ class poll:
         self._real = select.poll()
         self.register, self.poll = self._real.register, self._real.poll
 
-    def ipoll(self, milliseconds: int) -> "tuple[Any, ...]":
+    def ipoll(self, milliseconds: int) -> "list[Any]":
         speed = 1 if milliseconds >= _WAITING_FOR_HOST_MS else SETTINGS["speed"]
         began = time.ticks_us()
-        for ready in self._real.ipoll(int(milliseconds / speed)):
-            _advance(min(int(time.ticks_diff(time.ticks_us(), began) * speed), 1000 * milliseconds))
-            return (ready,)
-        _advance(1000 * milliseconds)
-        return ()
+        ready = _wait(self._real.poll, int(milliseconds / speed))
+        waited = int(time.ticks_diff(time.ticks_us(), began) * speed)
+        _advance(min(waited, 1000 * milliseconds) if ready else 1000 * milliseconds)
+        return ready
 
 
 def __getattr__(name: str) -> "Any":

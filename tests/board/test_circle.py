@@ -29,15 +29,14 @@ def test_the_whole_circle(command, flashed_image, tmp_path):
         run("flash", "--port", board.port, "--sensor", "ads1299", "--fs", FS, "--inputs", "1,2")
         for take in range(3):
             assert (
-                run("record", "-o", data / f"quiet{take}.edf", "--port", board.port, "--seconds", 30)["lost"]
-                == 0
+                run("record", "-o", data / f"{take}a.edf", "--port", board.port, "--seconds", 30)["lost"] == 0
             )
     with SimulatedBoard(image=image, play=eeg(60, 1, seizure_from=0), speed=40) as board:
         for take in range(3):
             run(
                 "record",
                 "-o",
-                data / f"fit{take}.edf",
+                data / f"{take}b.edf",
                 "--port",
                 board.port,
                 "--seconds",

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 WATCH_WINDOWS = const(1)
 WATCH_SAMPLES = const(2)
 _VERSION = const(1)
-_LONGEST = const(1024)
+_ROOMY_HEAP = const(300_000)
 _FILE_CHUNK = const(192)
 _TEST_SILENCE_S = const(30)
 _WATCH_SILENCE_S = const(600)
@@ -39,9 +39,10 @@ class Service:
     """While `testing`, the pipeline is fed by the host, and the node's own work waits."""
 
     def __init__(self, node: "Node") -> None:
-        self.node, self.link = node, Link(_LONGEST)
+        self._longest = 4096 if gc.mem_free() > _ROOMY_HEAP else 1024
+        self.node, self.link = node, Link(self._longest)
         self.testing, self.watched, self.heard_s = False, 0, 0
-        self._frames, self._shown = zeros("i", _LONGEST // 2), bytearray()
+        self._frames, self._shown = zeros("i", self._longest // 2), bytearray()
         self._last_sequence, self._last_reply = -1, b""
 
     def answer(self, wait_ms: int) -> None:
@@ -134,7 +135,7 @@ class Service:
         gc.collect()
         details = self.node.status()
         details.update(free_bytes=gc.mem_free(), viper=not kernels.slow)
-        header = struct.pack("<BHIHH", _VERSION, _LONGEST, *self.node.detector.shape())
+        header = struct.pack("<BHIHH", _VERSION, self._longest, *self.node.detector.shape())
         return header + json.dumps(details).encode()
 
     def _file(self, number: int, offset: int) -> "bytes | int":

@@ -106,10 +106,9 @@ class Relay(threading.Thread):
         if status == -signal.SIGKILL and not since_ctrl_c.endswith(b"\x01"):
             self._boot(_COLD_BANNER, run_main=True)
         elif status:
-            # On the desktop Ctrl-C is a signal. It is fatal between two programs, or inside the garbage
-            # collector, so do what a board would have done: stop at the REPL, and take what came next.
+            # Ctrl-C was fatal (see sim_clock.py). A board would be at its REPL, and take what came next.
             self._to_board = since_ctrl_c + self._to_board
-            self._boot(_COLD_BANNER, run_main=False)
+            self._boot("KeyboardInterrupt:" if status == -signal.SIGINT else _COLD_BANNER, run_main=False)
         else:
             was_raw = self._last_output.endswith(b"OK\r\n")
             self._to_board = b"\x01" * was_raw + self._to_board
