@@ -18,6 +18,7 @@ from bandwatch.scoring.intervals import SIGNIFICANCE, chance_of_difference
 from bandwatch.selection import SELECTORS
 from bandwatch.tasks.continuous import ContinuousTrainer
 from bandwatch.tasks.labelled import trainer_for
+from bandwatch.tasks.options import Options
 from bandwatch.tasks.parallel import attempt_all
 from bandwatch.tasks.trials import TrialTrainer
 from bandwatch.yardsticks import YARDSTICKS, count_features
@@ -62,7 +63,8 @@ def compare(
     trainer = trainer_for(task, recordings, **options)
     work: dict[str, Callable[[], _Tried]] = {
         name: partial(_try_variant, task, recordings, {**options, **variant})
-        for name, variant in _variants(trainer).items()
+        for name, variant in variants().items()
+        if name not in _unsuitable(trainer)
     }
     if isinstance(trainer, TrialTrainer):
         shape = len(trainer.recordings[0].channels), min(one.length for one in trainer.recordings)
@@ -90,17 +92,22 @@ def compare(
     return Comparison(trainer.scheme, rows, {name: each.model for name, each in tried.items() if each.model})
 
 
-def _variants(trainer: TrialTrainer | ContinuousTrainer) -> dict[str, dict[str, str]]:
-    """Each differs from the defaults in one option."""
-    two_classes = len(trainer.classes) == 2
-    variants = {name: {"classifier": name} for name in LEARNERS if not (name == "svm-codes" and two_classes)}
-    variants |= {f"{name}+svm": {"selector": name} for name in SELECTORS if name != trainer.options.selector}
-    variants["wavelet+svm"] = {"method": "wavelet"}
-    if min(len(trainer.recordings[0].channels), trainer.options.electrodes) > 1:
-        variants["correlation+svm"] = {"method": "correlation"}
-    if two_classes:
-        variants["fdmr+svm"] = {"bands": "auto"}
-    return variants
+def variants() -> dict[str, dict[str, str]]:
+    """The options of `train` behind each name. Each differs from the defaults in at most one."""
+    return {
+        **{name: {"classifier": name} for name in LEARNERS},
+        **{f"{name}+svm": {"selector": name} for name in SELECTORS if name != Options.selector},
+        "wavelet+svm": {"method": "wavelet"},
+        "correlation+svm": {"method": "correlation"},
+        "fdmr+svm": {"bands": "auto"},
+    }
+
+
+def _unsuitable(trainer: TrialTrainer | ContinuousTrainer) -> set[str]:
+    """Output codes for two classes are the plain SVM."""
+    names = {"svm-codes" if len(trainer.classes) == 2 else "fdmr+svm"}
+    paired = min(len(trainer.recordings[0].channels), trainer.options.electrodes) > 1
+    return names if paired else {*names, "correlation+svm"}
 
 
 def _try_variant(task: str, recordings: Sequence[Recording], options: dict[str, Any]) -> _Tried:

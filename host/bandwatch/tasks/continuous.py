@@ -17,10 +17,9 @@ from bandwatch.progress import track
 from bandwatch.recordings import Recording
 from bandwatch.scoring.classes import Floats, Labels
 from bandwatch.scoring.folds import blocks
-from bandwatch.scoring.intervals import SIGNIFICANCE
 from bandwatch.scoring.spans import common, inside
 from bandwatch.scoring.timeline import Timeline, annotated
-from bandwatch.tasks import events
+from bandwatch.tasks import escalation, events
 from bandwatch.tasks.alarm_fitting import LOWEST, AlarmFit, fit_alarm
 from bandwatch.tasks.measuring import Measured, Measurer, alike, long_enough, window_size
 from bandwatch.tasks.options import DetectOptions, PredictOptions
@@ -32,14 +31,19 @@ _WINDOW_S = {"detect": 2.0, "predict": 4.0}
 # A predictor's shortest outlasts the Kalman filter's start after a gap.
 _PERSISTENCES_S = {"detect": (2, 3, 5, 8), "predict": (120, 300)}
 _CLASSES = {"detect": ("background", "seizure"), "predict": ("interictal", "preictal")}
-# When a predictor is good enough: Zhang 2017, 5.2.
-_LEAST_SENSITIVITY, _MOST_FALSE_ALARMS_AN_HOUR = 0.8, 0.125
 
 
-class _Step(NamedTuple):
-    name: str
-    most: Size
-    classifier: str
+class _Windows(NamedTuple):
+    """One fold's view of every window, and the `examples` drawn from them. `folds` are the inner ones."""
+
+    measured: Measured
+    levels: NDArray[np.int16]
+    middles: Floats
+    allowed: NDArray[np.bool_]
+    labels: Labels
+    segment: Labels
+    folds: Labels
+    examples: Examples
 
 
 class ContinuousTrainer:
@@ -71,10 +75,9 @@ class ContinuousTrainer:
         scores["forward"] = self._validate_forward() if forward else None
         model = self._fit(np.array([[-np.inf, np.inf]]), summarise=True)
         training = dict(model.training)
-        if steps := training.pop("escalation", None):
-            holds = _is_enough(scores["sensitivity"], scores["false_alarms_per_hour"]) and steps[-1]["enough"]
-            scores["escalation"] = steps
-            scores["enough"] = steps[-1]["step"] if holds and scores["p_value"] < SIGNIFICANCE else None
+        tried = training.pop("escalation")
+        if self._task == "predict":
+            scores |= {"escalation": tried, "enough": escalation.what_was_enough(tried, scores)}
         return replace(model, training={"options": asdict(self.options), "scores": scores, **training})
 
     def cross_validate(self) -> dict[str, Any]:
@@ -122,6 +125,24 @@ class ContinuousTrainer:
         )
 
     def _fit(self, allowed: Floats, summarise: bool = False) -> Model:
+        """Everything is fitted on the `allowed` spans."""
+        windows = self._windows(allowed)
+        search = Search(windows.measured, windows.examples, self.classes, self.options)
+        background_hours = float((windows.labels == 0).sum() * self._hop_s / 3600)
+        tried = []
+        for step in escalation.steps(self.options, len(windows.measured.signal.channels)):
+            size = search.best(step.most, step.classifier)
+            alarm = self._fit_alarm(_held_out_scores(windows, search, size, step.classifier), windows)
+            tried.append(step.outcome(alarm.sensitivity, alarm.false_alarms / background_hours))
+            if tried[-1]["enough"]:
+                break
+        signal, stages = search.stages(size, step.classifier, self._smoothing)
+        quiet = math.ceil(self.options.refractory / self._hop_s)
+        stages.append(Alarm(alarm.threshold, alarm.persistence, quiet, repeat=self._task == "predict"))
+        training = {"escalation": tried, **search.summary(size, step.classifier)} if summarise else {}
+        return Model(self._task, signal, tuple(stages), self.classes, training=training)
+
+    def _windows(self, allowed: Floats) -> _Windows:
         starts, fs = self._timeline.starts + self._window_s / 2, self._measurer.signal.fs
         measured = self._measurer.measure(
             lambda record, first: self._labels(starts[record] + first / fs, allowed)
@@ -134,65 +155,19 @@ class ContinuousTrainer:
         usable = np.flatnonzero((labels != UNLABELLED) & good.any(axis=1))
         rows = usable[balanced_sample(labels[usable], self.options.seed)]
         segment = np.searchsorted(self._edges, middles, "right") - 1
+        # A segment whose seizure is not among the examples joins the one before it.
         taught = np.unique(segment[rows][labels[rows] == 1])
-        inner = np.maximum(np.searchsorted(taught, segment, "right") - 1, 0)
-        inner = inner * min(len(taught), INNER_FOLDS) // max(len(taught), 1)
-        examples = Examples(levels[rows], good[rows], labels[rows], inner[rows], alike=True)
-        search = Search(measured, examples, self.classes, self.options)
+        folds = np.maximum(np.searchsorted(taught, segment, "right") - 1, 0)
+        folds = folds * min(len(taught), INNER_FOLDS) // max(len(taught), 1)
+        examples = Examples(levels[rows], good[rows], labels[rows], folds[rows], alike=True)
+        return _Windows(measured, levels, middles, inside(allowed, middles), labels, segment, folds, examples)
 
-        tried = []
-        for step in self._steps(len(measured.signal.channels)):
-            size = search.best(step.most, step.classifier)
-            scores = np.full(len(levels), LOWEST, np.int16)
-            for fold in search.folds or [None]:
-                fit = search.fit(size, step.classifier, fold)
-                tested = inside(allowed, middles) & (measured.quality(measured.channels_of(fit.columns)) == 0)
-                tested &= (inner == fold) | (fold is None)
-                scores[tested] = fit.scores(measured.candidates.table(levels, fit.columns)[tested])[:, 0]
-            scores[result.restarts] = LOWEST
-            alarm = self._fit_alarm(scores, labels, segment, middles)
-            rate = alarm.false_alarms / float((labels == 0).sum() * self._hop_s / 3600)
-            enough = _is_enough(alarm.sensitivity, rate)
-            tried.append(
-                {
-                    "step": step.name,
-                    "sensitivity": alarm.sensitivity,
-                    "false_alarms_per_hour": rate,
-                    "enough": enough,
-                }
-            )
-            if enough:
-                break
-
-        signal, stages = search.stages(size, step.classifier, self._smoothing)
-        quiet = math.ceil(self.options.refractory / self._hop_s)
-        stages.append(Alarm(alarm.threshold, alarm.persistence, quiet, repeat=self._task == "predict"))
-        training = search.summary(size, step.classifier) if summarise else {}
-        training |= {"escalation": tried} if self._task == "predict" else {}
-        return Model(self._task, signal, tuple(stages), self.classes, training=training)
-
-    def _steps(self, channels: int) -> list[_Step]:
-        """What to try, in order. A predictor stops at the first that is enough (Zhang 2017, 5.2)."""
-        options, classifier = self.options, self.options.classifier or "svm"
-        electrodes = min(options.electrodes, channels)
-        name = "two electrodes" if electrodes == 2 else f"{electrodes} electrodes"
-        widest = _Step(name, Size(electrodes, options.max_features), classifier)
-        if self._task == "detect":
-            return [widest]
-        steps = [_Step("one feature", Size(1, 1), options.classifier or "threshold")]
-        steps += [_Step("one electrode", Size(1, options.max_features), classifier)] * (
-            options.max_features > 1
-        )
-        return steps + [widest] * (electrodes > 1)
-
-    def _fit_alarm(
-        self, scores: NDArray[np.int16], labels: Labels, segment: Labels, middles: Floats
-    ) -> AlarmFit:
+    def _fit_alarm(self, scores: NDArray[np.int16], windows: _Windows) -> AlarmFit:
         stated = self.options.persistence
         times = _PERSISTENCES_S[self._task] if stated is None else (stated,)
-        windows = {min(max(round(time / self._hop_s), 1), 32767) for time in times}
-        block = np.where(labels == 0, middles // self._rules.alarm_gap_s, -1).astype(np.intp)
-        return fit_alarm(scores, np.where(labels == 1, segment, -1), block, sorted(windows))
+        lengths = {min(max(round(time / self._hop_s), 1), 32767) for time in times}
+        block = np.where(windows.labels == 0, windows.middles // self._rules.alarm_gap_s, -1).astype(np.intp)
+        return fit_alarm(scores, np.where(windows.labels == 1, windows.segment, -1), block, sorted(lengths))
 
     def _labels(self, middles: Floats, allowed: Floats) -> Labels:
         return np.where(inside(allowed, middles), events.label_windows(self._rules, middles), UNLABELLED)
@@ -219,6 +194,13 @@ class ContinuousTrainer:
             notify(f"{marked - usable} seizures follow another or a gap too closely to be predicted")
 
 
-def _is_enough(sensitivity: float | None, false_alarms_an_hour: float | None) -> bool:
-    rate = math.inf if false_alarms_an_hour is None else false_alarms_an_hour
-    return bool((sensitivity or 0) >= _LEAST_SENSITIVITY and rate <= _MOST_FALSE_ALARMS_AN_HOUR)
+def _held_out_scores(windows: _Windows, search: Search, size: Size, classifier: str) -> NDArray[np.int16]:
+    """Each window's score from a fit without its inner fold; `LOWEST` where it may not, or cannot, alarm."""
+    measured, scores = windows.measured, np.full(len(windows.levels), LOWEST, np.int16)
+    for fold in search.folds or [None]:
+        fit = search.fit(size, classifier, fold)
+        good = measured.quality(measured.channels_of(fit.columns)) == 0
+        tested = windows.allowed & good & ((windows.folds == fold) | (fold is None))
+        scores[tested] = fit.scores(measured.candidates.table(windows.levels, fit.columns)[tested])[:, 0]
+    scores[measured.result.restarts] = LOWEST
+    return scores

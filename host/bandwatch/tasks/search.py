@@ -2,20 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import softmax
 
 from bandwatch.core import Input, Stage, run_on_table
-from bandwatch.core.stages.bands import BandFeature
 from bandwatch.errors import InputError
 from bandwatch.learners import LEARNERS, Learner, fit_sigmoid
-from bandwatch.scoring.classes import Floats, Labels, leaders
+from bandwatch.scoring.classes import Labels, leaders
+from bandwatch.scoring.losses import brier_losses, ranking_losses
 from bandwatch.selection import SELECTORS, Selector
 from bandwatch.tasks.measuring import Measured
 from bandwatch.tasks.options import Options
+from bandwatch.tasks.relevance import by_channel_and_band
 
 INNER_FOLDS = 4
 _COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48)
@@ -23,7 +24,6 @@ _AS_GOOD = 0.5  # standard errors of the paired difference in loss
 _NEGLIGIBLE = 0.002  # of the loss: one error in a thousand
 _COST_IF_ALIKE = 0.1
 _UNTESTED_FEATURES = 3  # kept when there is too little data to hold any out
-_STEEPNESS = np.geomspace(0.02, 50, 24)
 
 
 class TooFewExamples(InputError):
@@ -53,7 +53,8 @@ class Examples(NamedTuple):
         levels: examples x the levels that were measured.
         good: examples x channels. A feature of a channel that was bad counts as its median.
         labels, folds: each example's class, and its inner fold.
-        alike: many come from one seizure, so they tell less than their number suggests.
+        alike: they are for an alarm, and many come from each of a few seizures, so they tell less than
+            their number suggests.
     """
 
     levels: NDArray[np.int16]
@@ -96,8 +97,8 @@ class Search:
         if not self.folds:
             return Size(sizes[-1].electrodes, min(sizes[-1].features, _UNTESTED_FEATURES))
         weights = self._weights[self._tested] / self._weights[self._tested].sum()
-        loss = _ranking_losses if self._alike else _brier_losses
-        losses = np.array([loss(*self.held_out(size, classifier), weights) for size in sizes])
+        loss = ranking_losses if self._alike else partial(brier_losses, weights=weights)
+        losses = np.array([loss(*self.held_out(size, classifier)) for size in sizes])
         excess = losses - losses[np.argmin(losses @ weights)]
         mean = excess @ weights
         error = np.sqrt((excess - mean[:, None]) ** 2 @ weights**2)
@@ -143,7 +144,7 @@ class Search:
             scores, labels = self.held_out(tried, classifier)
             accuracy = np.average(leaders(scores) == labels, weights=self._weights[self._tested])
             curve.append({**tried._asdict(), "accuracy": round(float(accuracy), 4)})
-        relevance = _by_channel_and_band(self.measured, self._selector(size.electrodes, None).relevance_)
+        relevance = by_channel_and_band(self.measured, self._selector(size.electrodes, None).relevance_)
         return {"curve": curve, "relevance": relevance, **self.measured.evidence}
 
     def _sizes(self, most: Size, classifier: str) -> list[Size]:
@@ -172,48 +173,3 @@ class Search:
 
 def _up_to(limit: int, steps: Sequence[int]) -> list[int]:
     return [*(step for step in steps if step < limit), limit]
-
-
-def _ranking_losses(scores: NDArray[np.int16], labels: Labels, _weights: Floats) -> Floats:
-    """For each example, the share of the other class that is on its wrong side. Their mean is 1 - AUC.
-
-    This suits an alarm, which is judged at every threshold, and whose faintest seizures matter most.
-    """
-    losses = np.empty(len(labels))
-    for label, sign in ((0, -1), (1, 1)):
-        own, other = (
-            sign * scores[labels == label, 0].astype(int),
-            np.sort(sign * scores[labels != label, 0].astype(int)),
-        )
-        losses[labels == label] = 1 - (
-            np.searchsorted(other, own) + np.searchsorted(other, own, "right")
-        ) / 2 / len(other)
-    return losses
-
-
-def _brier_losses(scores: NDArray[np.int16], labels: Labels, weights: Floats) -> Floats:
-    """Each example's Brier loss, at the steepness that suits the scores.
-
-    Unlike a count of errors it tells a near miss from a wide one, so few examples can rank the sizes.
-    """
-    leads = np.pad(scores.astype(float), ((0, 0), (int(scores.shape[1] == 1), 0)))
-    leads /= max(float(leads.std(axis=1).mean()), 1e-9)
-    truth = np.eye(leads.shape[1])[labels]
-    losses = ((softmax(_STEEPNESS[:, None, None] * leads, axis=2) - truth) ** 2).sum(axis=2)
-    return losses[np.argmin(losses @ weights)]
-
-
-def _by_channel_and_band(measured: Measured, relevance: Floats) -> dict[str, Any]:
-    """The highest relevance of the features on each channel that have each band, or name, on top."""
-    names = measured.signal.channels
-    cells: dict[tuple[Any, ...], Floats] = {}
-    for feature, worth in zip(measured.candidates.features, relevance, strict=True):
-        if isinstance(feature, BandFeature):
-            key = (feature.band.low, feature.band.high, str(feature.band))
-        else:
-            key = (np.inf, np.inf, feature.describe(("",) * len(names)).strip())
-        row = cells.setdefault(key, np.zeros(len(names)))
-        row[list(feature.channels)] = np.maximum(row[list(feature.channels)], worth)
-    keys = sorted(cells)
-    values = np.array([cells[key] for key in keys]) / max(float(relevance.max()), 1e-12)
-    return {"channels": list(names), "bands": [key[2] for key in keys], "values": values.T.round(3).tolist()}
