@@ -1,8 +1,16 @@
 #include "bw_kernels.h"
 
-/* Cortex-M0 has no 64-bit product. */
-#if defined(__ARM_ARCH_6M__) && !defined(BW_NARROW_MULTIPLY)
+/* These cores have no 64-bit product. */
+#if (defined(__ARM_ARCH_6M__) || defined(__ARM_ARCH_8M_BASE__)) && !defined(BW_NARROW_MULTIPLY)
 #define BW_NARROW_MULTIPLY
+#endif
+
+/* gcc's -fstack-protector-all writes code into naked functions, which would spoil their arguments. */
+#if defined(__GNUC__) && defined(__ARMEL__) && defined(__ARM_ARCH_PROFILE) && !defined(__SSP_ALL__) && \
+    !defined(BW_NO_ASSEMBLY)
+#define CORTEX_M_ASSEMBLY (__ARM_ARCH_PROFILE == 'M')
+#else
+#define CORTEX_M_ASSEMBLY 0
 #endif
 
 /* The hot loops must come out the same whether a project optimises for size or for speed. */
@@ -49,8 +57,7 @@ void bw_first_pass_by_4(const int16_t *samples, int32_t size, int32_t factor, bw
     }
 }
 
-#if defined(__GNUC__) && defined(__ARM_FEATURE_DSP) && defined(__ARMEL__) && __ARM_ARCH_PROFILE == 'M' && \
-    !defined(BW_NARROW_MULTIPLY) && !defined(BW_NO_ASSEMBLY)
+#if CORTEX_M_ASSEMBLY && defined(__ARM_FEATURE_DSP)
 #include "bw_kernels_dsp.h"
 #else
 
@@ -115,6 +122,10 @@ void bw_first_pass_by_8(const int16_t *samples, int32_t size, int32_t factor, in
     }
 }
 
+#if CORTEX_M_ASSEMBLY && defined(BW_NARROW_MULTIPLY)
+#include "bw_kernels_m0.h"
+#else
+/* One bin of each group. The second, third and fourth transforms are rotated by `turns`. */
 APART void butterflies(bw_pair *first, int32_t groups, int32_t span, const bw_pair *turns)
 {
     for (;; first += 4 * span) {
@@ -124,6 +135,7 @@ APART void butterflies(bw_pair *first, int32_t groups, int32_t span, const bw_pa
         if (--groups == 0) return;
     }
 }
+#endif
 
 void bw_radix4_steps(const bw_fft *fft, int32_t j, int32_t end)
 {

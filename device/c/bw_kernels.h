@@ -1,4 +1,4 @@
-/* The hot loops of bw_spectrum.c. They come in portable C, and for Cortex-M4, M7 and M33 in assembly.
+/* The hot loops of bw_spectrum.c. They are portable C, with assembly for Cortex-M unless BW_NO_ASSEMBLY.
  *
  * To rotate (x, y) by the table entries (c, s) is to take (x c + y s) / 2^19 and (y c - x s) / 2^19, each
  * rounded down: a quarter of it, turned clockwise. Every form gives exactly those bits. */

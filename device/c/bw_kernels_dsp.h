@@ -1,5 +1,5 @@
 /* Part of bw_kernels.c: its loops for a Cortex-M with the DSP extension, on which compilers spill so many
- * registers that the C takes half as many instructions again. -DBW_NO_ASSEMBLY selects the C. */
+ * registers that the C takes half as many instructions again. */
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 
 #define NAKED __attribute__((naked))
