@@ -51,6 +51,7 @@ def measure(compiler: str, optimisation: str) -> dict[str, Any]:
     )
     times = interpreter.microseconds()
     result["micropython_vs_float_fft"] = times and times[0] / times[1]
+    result["host_seconds_per_day"] = detectors.host_seconds_per_day()
     missed = [key for key, (_, most) in TARGETS.items() if (result[key] or 0) > most]
     return {**result, "missed": missed, "jobs": jobs, "detectors": dict(zip(CORES, sizes, strict=True))}
 
@@ -65,11 +66,12 @@ def show(result: dict[str, Any], profile: bool) -> None:
             rows.append(("", f"  {function}", f"{count:>12,}", "", ""))
     say_table(rows)
     print()
-    rows = [("", "measured", "at most", "", "")]
+    rows = [("", "measured", "at most", "")]
     for key, (title, most) in TARGETS.items():
         measured = "not run" if result[key] is None else f"{round(result[key], 3):g}"
-        rows.append((title, measured, f"{round(most, 3):g}", "MISSED" * (key in result["missed"]), ""))
+        rows.append((title, measured, f"{round(most, 3):g}", "MISSED" * (key in result["missed"])))
     say_table(rows)
+    print(f"\nThis host takes {result['host_seconds_per_day']:.1f} s for 23 channels of 24 hours.")
 
 
 def main() -> None:

@@ -7,7 +7,7 @@ from bandwatch.model import Model
 # Bytes of C code, as the mean of gcc's and clang's at -Os, and of heap that the MicroPython modules take.
 _CODE = {
     "runtime": Cost(1400, 1050, 27_000),  # MicroPython's holds the node: link, sampler and log
-    "spectrum": Cost(2400, 2100, 6750),
+    "spectrum": Cost(2250, 2100, 6750),
     "series": Cost(230, 220, 3800),
     "alarm": Cost(230, 240, 770),
     "bands": Cost(720, 720, 1360),
@@ -20,7 +20,7 @@ _CODE = {
     "net": Cost(560, 490, 1250),
     "osd": Cost(690, 670, 2100),
     "quadratic": Cost(550, 500, 940),
-    "records": Cost(1610, 1650, 6400),
+    "records": Cost(1680, 1700, 6400),
     "sigmoid": Cost(410, 400, 800),
     "table": Cost(120, 110, 580),
     "threshold": Cost(220, 210, 640),
