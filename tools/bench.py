@@ -66,11 +66,11 @@ def show(result: dict[str, Any], profile: bool) -> None:
             rows.append(("", f"  {function}", f"{count:>12,}", "", ""))
     say_table(rows)
     print()
-    rows = [("", "measured", "at most", "")]
+    verdicts = [("", "measured", "at most", "")]
     for key, (title, most) in TARGETS.items():
         measured = "not run" if result[key] is None else f"{round(result[key], 3):g}"
-        rows.append((title, measured, f"{round(most, 3):g}", "MISSED" * (key in result["missed"])))
-    say_table(rows)
+        verdicts.append((title, measured, f"{round(most, 3):g}", "MISSED" * (key in result["missed"])))
+    say_table(verdicts)
     print(f"\nThis host takes {result['host_seconds_per_day']:.1f} s for 23 channels of 24 hours.")
 
 

@@ -21,7 +21,7 @@ def test_a_new_export_replaces_the_last_and_keeps_the_users_files(tmp_path):
     export(burst_model("linear"), "c", tmp_path)
     (tmp_path / "main.c").write_text("mine")
     (tmp_path / "stage_mine.c").write_text("mine")
-    with pytest.warns(Notice, match=r"removed its stage_linear\.c"):
+    with pytest.warns(Notice, match=r"removed its .*stage_linear\.c"):
         written = export(burst_model("trees"), "c", tmp_path)
     assert {path.name for path in set(tmp_path.iterdir()) - set(written)} == {
         "main.c",

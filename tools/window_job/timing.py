@@ -1,5 +1,8 @@
 """For MicroPython. Arguments: MODEL, SAMPLES. Prints the best microseconds of the job and of a float FFT."""
 
+# MicroPython's `time` is not the one that mypy knows.
+# mypy: disable-error-code=attr-defined
+
 import math
 import sys
 import time
@@ -7,8 +10,12 @@ from array import array
 
 from bandwatch_node.pipeline import Pipeline
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
 
-def float_fft(re, im, cosines, sines):
+
+def float_fft(re: array, im: array, cosines: array, sines: array) -> None:
     """Radix 2, in place, with its twiddles from tables."""
     size, j = len(re), 0
     for i in range(1, size):
@@ -33,18 +40,20 @@ def float_fft(re, im, cosines, sines):
         span *= 2
 
 
-def microseconds(function, *arguments):
+def microseconds(function: "Callable[..., None]", *arguments: object) -> int:
     start = time.ticks_us()
     function(*arguments)
     return time.ticks_diff(time.ticks_us(), start)
 
 
-def main(model_path, samples_path):
+def main(model_path: str, samples_path: str) -> None:
     with open(model_path, "rb") as model, open(samples_path, "rb") as file:
         pipeline, samples = Pipeline(model.read()), array("i", file.read())
     size = len(samples)
     pipeline.push(samples, 0, size)
-    tables = [array("f", (wave(2 * math.pi * i / size) for i in range(size // 2))) for wave in (math.cos, math.sin)]
+    tables = [
+        array("f", (wave(2 * math.pi * i / size) for i in range(size // 2))) for wave in (math.cos, math.sin)
+    ]
     ours, theirs = [], []
     for _ in range(30):
         ours.append(microseconds(pipeline.stages[1].step, pipeline))
