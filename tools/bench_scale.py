@@ -49,7 +49,7 @@ def training_cost(task: str, folder: Path) -> tuple[float, float]:
     """(seconds, peak megabytes) of the whole command."""
     arguments = [sys.executable, "-m", "bandwatch", "train", task, folder, "-o", folder.with_suffix(".json")]
     started = time.perf_counter()
-    process = subprocess.Popen(arguments, stdout=sys.stderr)
+    process = subprocess.Popen(list(map(str, arguments)), stdout=sys.stderr)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"train {task} failed")

@@ -3,6 +3,7 @@
 import os
 import sys
 import warnings
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -55,7 +56,8 @@ def row(name: str, options: dict[str, Any]) -> list[str]:
     """A method that does not suit a set leaves its cell empty."""
     warnings.simplefilter("ignore", Notice)
     cells = [f"`{name}`"]
-    for job in (*(partial(bonn, classes) for classes in BONN), dog, graz2b, graz2003):
+    jobs: list[Callable[[dict[str, Any]], str]] = [partial(bonn, classes) for classes in BONN]
+    for job in [*jobs, dog, graz2b, graz2003]:
         try:
             cells.append(job(options))
         except InputError:
