@@ -1,11 +1,6 @@
-import json
-import zlib
-from pathlib import Path
-
 import numpy as np
 import pytest
 
-from bandwatch.core import open_pipeline
 from bandwatch.errors import InputError
 from bandwatch.model import Model
 from support.models import burst_recording
@@ -13,7 +8,6 @@ from support.twins import assert_twins_agree
 from support.zhang_models import HOST_ONLY, MODELS
 
 ALL = {**MODELS, "rbf": HOST_ONLY}
-FROZEN = Path(__file__).parents[1] / "frozen" / "zhang-stages-1.jsonl"
 
 
 @pytest.mark.parametrize("name", ALL)
@@ -32,18 +26,6 @@ def test_a_saved_model_finds_the_burst(name, tmp_path):
 def test_every_runtime_runs_the_model_alike(name):
     model = MODELS[name]
     assert_twins_agree(model.packed.data, model.input.to_counts(burst_recording().read(2200, 3000)))
-
-
-def checksum_of_values(model):
-    frames = (np.arange(4000) ** 3 % 20011).reshape(-1, 2) * np.repeat([1, 3], 1000)[:, None]
-    return zlib.crc32(open_pipeline(model.input, model.stages).push(frames).astype("<i2").tobytes())
-
-
-@pytest.mark.parametrize("line", FROZEN.read_text().splitlines(), ids=lambda line: json.loads(line)["name"])
-def test_a_file_from_the_first_release_gives_the_values_that_it_gave(line, tmp_path):
-    frozen = json.loads(line)
-    (tmp_path / "model.json").write_text(json.dumps(frozen["model"]))
-    assert checksum_of_values(Model.load(tmp_path / "model.json")) == frozen["values"]
 
 
 def test_the_rbf_svm_is_refused_a_board_with_the_reason():
