@@ -1,6 +1,7 @@
 """The drivers against the register-level chips of device/simulator, and what `flash` refuses."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -214,3 +215,9 @@ def test_a_users_profile(tmp_path):
         load_profile(path)
     with pytest.raises(InputError, match="choose from esp32"):
         load_profile("uno")
+
+
+def test_the_wiring_table_follows_the_profiles():
+    guide = (Path(__file__).parents[2] / "docs/deployment.md").read_text(encoding="utf-8")
+    for pin in ("alarm", "cue", "sck", "mosi", "miso", "cs", "drdy"):
+        assert " | ".join(str(getattr(profile.pins, pin)) for profile in all_profiles()) in guide
