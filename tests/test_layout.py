@@ -13,7 +13,7 @@ from bandwatch import cli
 
 PACKAGE = Path(bandwatch.__file__).parent
 ORDER = [
-    *("errors", "files", "progress", "core", "recordings", "synthetic", "features", "model", "selection"),
+    *("errors", "files", "progress", "core", "recordings", "features", "synthetic", "model", "selection"),
     *("learners", "scoring", "yardsticks", "tasks", "exporters", "board", "report", "cli"),
 ]
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from bandwatch.core import Input, Pipeline, pack
+from bandwatch.core import Input, Pipeline, Stage, pack
 from bandwatch.core.stages import correlation, wavelet
 from bandwatch.core.stages.bands import Band, BandFeature, Bands
 from bandwatch.core.stages.windows import Windows
@@ -43,7 +43,7 @@ def time_front_ends() -> None:
     (recording,) = patient(0.25, CHANNELS, 0)
     signal = Input(recording.fs, recording.channels, 0.1)
     frames = signal.to_counts(recording.samples)
-    front_ends = {
+    front_ends: dict[str, list[Stage]] = {
         "Windows alone": [],
         "`bands`": [Bands(tuple(BandFeature(Band(channel, 1, 128)) for channel in range(CHANNELS)))],
         "`wavelet`": [wavelet.Wavelet(wavelet.all_features(CHANNELS))],

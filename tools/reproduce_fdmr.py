@@ -47,8 +47,8 @@ def experiment(change_db: float, snr_db: float) -> tuple[BandFeature, dict[BandF
     rng = np.random.default_rng(0)
     first, second = (filter_responses(segments(rng, change, snr_db)) for change in (0, change_db))
     found = find_bands(first, second, FS).feature(0)
-    features = (BandFeature(HIGH), BandFeature(LOWS[0.1]), found)
-    features += tuple(BandFeature(HIGH, low) for low in LOWS.values())
+    ratios = (BandFeature(HIGH, low) for low in LOWS.values())
+    features = (BandFeature(HIGH), BandFeature(LOWS[0.1]), found, *ratios)
     stream = np.concatenate([segments(rng, change, snr_db) for change in (0, change_db)]).reshape(1, -1)
     pipeline = Pipeline(pack(SIGNAL, [Windows(SIZE, SIZE), Bands(features)]).data)
     raw = pipeline.push(SIGNAL.to_counts(stream))[:, 1:]

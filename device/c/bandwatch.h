@@ -17,6 +17,7 @@ extern "C" {
 /* Bits of values[0]. A window with any of them set raises no alarm. */
 #define BW_FLAT 1
 #define BW_CLIPPED 2
+#define BW_STOPPED 4 /* a bearing's record is near silent */
 
 typedef enum {
     BW_OK = 0,

@@ -6,8 +6,6 @@
 
 #include "bw_stage.h"
 
-#define BW_STOPPED 4 /* a bit of values[0]: the record is near silent */
-
 /* The source's parameters begin with these. */
 enum { BW_RECORD_SIZE, BW_RECORD_ORDER };
 

@@ -56,7 +56,7 @@ def test_every_model_fits_every_shipped_board_in_c_and_takes_more_in_micropython
             r"kB of RAM, and has 4\.0 kB; train with fewer electrodes or a shorter window$",
         ),
         ({"flash_bytes": 4096}, r"kB of flash, and has 4\.0 kB; train with fewer features"),
-        ({"clock_hz": 32768}, "most for stage bands; train with fewer electrodes or a longer hop$"),
+        ({"clock_hz": 32768}, "most for stage bands; train with fewer electrodes or a lower rate$"),
     ],
 )
 def test_a_model_that_cannot_fit_is_told_what_to_shrink(changes, message):

@@ -74,7 +74,7 @@ class Budget:
             ]
             dearest = self.model.stages[counts.index(max(counts))].name
             cause = f"{_percent(needs.duty_cycle)} of the processor's time, most for stage {dearest}"
-            remedy = "a lower rate or fewer indices" if by_record else "fewer electrodes or a longer hop"
+            remedy = "a lower rate or fewer indices" if by_record else "fewer electrodes or a lower rate"
         remedy += ", or export it as C" if self.needs["c"].fits else ""
         raise CheckError(
             f"{self.profile.name}: in {_TITLES[runtime]} the model needs {cause}; train with {remedy}"

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from emlearn import net, trees
 from numpy.typing import NDArray
 
 from bandwatch.core import Stage, run_on_table
@@ -17,6 +16,9 @@ from bandwatch.core.stages.vote import Vote
 from bandwatch.errors import InputError
 from bandwatch.exporters.rendering import render
 from bandwatch.model import Model
+
+with np.errstate():  # importing emlearn makes NumPy raise on every underflow, in the whole program
+    from emlearn import net, trees
 
 _STEEP = 64.0  # makes a logistic unit 0 or 1, in float, half a count from its threshold
 

@@ -61,7 +61,7 @@ def improved_envelope_spectrum(
     kept = hertz <= highest_hz + _BACKGROUND_CELLS * fs / hop / length
     total = total[kept] + np.finfo(float).tiny
     ratio = total / ndimage.median_filter(total, _POINTS_A_CELL * _BACKGROUND_CELLS + 1, mode="mirror")
-    return EnvelopeSpectrum(hertz[kept], ratio, fs / hop / length)
+    return EnvelopeSpectrum(hertz[kept].astype(float), ratio, fs / hop / length)
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class Ies(HostSource):
         return [Output("quality", "quality"), *(Output("feature", name) for name in names)]
 
     def measure(self, frames: NDArray[np.int32], signal: Input) -> NDArray[np.int16]:
-        samples = frames[:, 0] * signal.scale
+        samples = frames[:, 0].astype(float) * signal.scale
         if samples.std() <= self.stopped_below:
             return np.array([STOPPED] + [0] * (1 + len(self.lines)), np.int16)
         highest = max((line.highest_hz for line in self.lines), default=_DEFAULT_REACH * signal.fs)

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from bandwatch.core.stages.faults import HARMONICS, Line
 from bandwatch.core.stages.ies import EnvelopeSpectrum, improved_envelope_spectrum
 from bandwatch.errors import InputError, notify
-from bandwatch.features import vibration_input
 from bandwatch.features.vibration_geometry import Bearing
 from bandwatch.recordings import Recording
+from bandwatch.tasks.health import vibration_input
 
 _MOST_SAMPLES = 2**21
 _TURNS = 48  # of the shaft in one stretch: finer lines would smear as the speed wanders

@@ -15,11 +15,11 @@ from bandwatch.core.stages.records import WARM_UP, Records, power_level
 from bandwatch.core.stages.table import Table
 from bandwatch.core.stages.watch import MOST_LEARNED, Limit, Watch
 from bandwatch.errors import InputError, notify
-from bandwatch.features import vibration_input
 from bandwatch.model import Model
 from bandwatch.model.feeding import blocks
 from bandwatch.progress import track
 from bandwatch.recordings import Recording
+from bandwatch.tasks.health import vibration_input
 from bandwatch.tasks.health.doubts import tell_doubts
 from bandwatch.tasks.health.findings import evaluate
 from bandwatch.tasks.health.options import LEAST_HEALTHY, Options
