@@ -63,13 +63,9 @@ def command(out: str, task: str, as_json: bool) -> None:
         saved = keep(folder / f"{task}.json", model.save)
         tell(f"2. Trained a model that watches {', '.join(model.features)}: {saved}")
         tell(f"   {verdict(model, model.training['scores'])[0]}")
-        checked = _on_a_board(model, scene.verified(recordings))
-        proof = "Skipped the simulated board."
-        if checked:
-            proof = (
-                "Flashed a simulated MicroPython board, and verified it against the host: "
-                f"{checked.windows} windows, {checked.mismatches} mismatches."
-            )
+        checked, proof = _on_a_board(model, scene.verified(recordings))
+        if as_json and not checked:
+            notify(proof)
         tell(f"3. {proof}")
         line = shlex.join(["bandwatch", "demo", "--task", task, "--out", out])
         report = keep(
@@ -130,23 +126,24 @@ def _bearing(folder: Path) -> _Scene:
         lambda model: [
             ["run", model, data],
             ["diagnose", data, *bearing],
-            ["compare", "health", data, "--healthy", HEALTHY, *bearing],
+            ["compare", "health", data, "--healthy", HEALTHY],
         ],
     )
 
 
-def _on_a_board(model: "Model", recordings: Sequence["Recording"]) -> "Verification | None":
-    """None on a machine that cannot simulate one."""
+def _on_a_board(model: "Model", recordings: Sequence["Recording"]) -> tuple["Verification | None", str]:
+    """(the outcome, or None on a machine that cannot simulate a board; the same in words)."""
     from bandwatch.board import SimulatedBoard, flash, verify
 
     try:
         board = SimulatedBoard()
     except BoardError as reason:
-        notify(str(reason))
-        return None
+        return None, f"Skipped the simulated board ({str(reason).removeprefix('sim: ')})."
     with board:
         flash(model, board.port)
-        return verify(model, recordings, board.port)
+        checked = verify(model, recordings, board.port)
+    counts = f"{checked.windows} windows, {checked.mismatches} mismatches"
+    return checked, f"Flashed a simulated MicroPython board, and verified it against the host: {counts}."
 
 
 def _write_report(

@@ -1,6 +1,5 @@
 """The demo's synthetic recordings, saved as a user's would be, and never over anything of the user's."""
 
-import io
 import os
 import tempfile
 from collections.abc import Callable, Iterator
@@ -18,24 +17,23 @@ _FIRST_RECORD = datetime(2020, 1, 1, 8)
 
 
 def demo_patient() -> list["Recording"]:
-    """Three files to train on, and a later one to try the model on. Each holds a seizure or two."""
+    """Three files to train on, and a later one to try the model on."""
     from bandwatch.synthetic.patient import patient
 
     return patient(hours=2 / 3, channels=4, seizures=6, seed=0, file_minutes=10)
 
 
 def save_bearing(folder: Path) -> None:
-    """A table for each record, named by its time."""
+    """A file for each record, named by its time."""
     import numpy as np
 
     from bandwatch.synthetic.bearing import run_to_failure
 
     folder.mkdir()
     for record in run_to_failure():
-        moment, text = _FIRST_RECORD + timedelta(seconds=record.start or 0), io.BytesIO()
-        header = f"# Synthetic vibration\n# Sample rate = {record.fs:g}\n{record.channels[0]} ({record.unit})"
-        np.savetxt(text, record.samples[0], "%.4f", header=header, comments="")
-        (folder / f"{moment:%Y-%m-%d_%H-%M-%S}.csv").write_bytes(text.getvalue())
+        path = folder / f"{_FIRST_RECORD + timedelta(seconds=record.start or 0):%Y-%m-%d_%H-%M-%S}.npz"
+        samples = record.samples.astype(np.float32)
+        np.savez(path, data=samples, fs=record.fs, channels=record.channels, unit=record.unit)
 
 
 def keep(wanted: Path, write: Callable[[Path], object]) -> Path:

@@ -23,6 +23,7 @@ from bandwatch.report.drawing import (
     Look,
     add_legend,
     label,
+    lift_legend,
     mark_alarms,
     plain_log_ticks,
     thinned,
@@ -46,7 +47,7 @@ def bearing_tiles(scores: dict[str, Any]) -> list[Tile]:
     if alarm := scores["first_alarm"]:
         note = f"a board would tell at record {alarm['raised_record']}"
         tiles.append(Tile("First alarm", f"record {alarm['record']}", note))
-        tiles.append(Tile("Raised by", _INDICES[alarm["index"]]))
+        tiles.append(Tile("Raised by", _INDICES[alarm["index"]], "the first index to stay high"))
     if scores["fault"]:
         tiles.append(Tile("Failing part", PARTS[scores["fault"]]))
     return tiles
@@ -98,7 +99,7 @@ def _draw_trends(trends: list[health.Trend], healthy: int, figure: FigureBase) -
         # On a linear scale the failure would flatten the first rise, which is what matters.
         if trend.unit != "dB" and len(shown) and shown.max() > 4 * shown.min():
             axes.set_yscale("log", nonpositive="mask")
-            plain_log_ticks(axes.yaxis, shown.min(), shown.max())
+            plain_log_ticks(axes.yaxis, shown.min(), shown.max(), 4)
         axes.set_ylabel(_INDICES[trend.name] + f"\n({label(trend.unit)})" * bool(trend.unit))
         axes.margins(x=0.01, y=0.1)
     panels[-1].set_xlabel("Record, from 0")
@@ -128,10 +129,8 @@ def _envelope_section(model: Model, first: Recording, shown: Recording, caption:
 def _draw_marked(found: health.Diagnosis, figure: FigureBase) -> None:
     axes = figure.subplots()
     draw_envelope(axes, found)
-    # Its own legend and title are too wide for a phone.
-    add_legend(figure, list(zip(*axes.get_legend_handles_labels(), strict=True)))
-    axes.legend_ = None
-    axes.set_title("")
+    lift_legend(axes, figure)
+    axes.set_title("")  # the caption says it
 
 
 def _draw_unmarked(first: Recording, last: Recording, size: int, figure: FigureBase) -> None:

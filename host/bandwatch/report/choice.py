@@ -10,7 +10,7 @@ from matplotlib.figure import FigureBase
 from matplotlib.ticker import MaxNLocator
 
 from bandwatch.model import Model
-from bandwatch.report.drawing import Look, add_legend, colour, dashes, label, marker
+from bandwatch.report.drawing import Look, add_legend, colour, dashes, label, labels, lift_legend, marker
 from bandwatch.report.fdmr import draw_fdmr
 from bandwatch.report.page import Picture, Section
 
@@ -28,14 +28,14 @@ def choice_section(model: Model) -> list[Section]:
             f"{bands[1]} is lowered, so their ratio parts the two classes."
         )
         alt = "The ratio of the two classes' spectral models, with the two bands shaded."
-        pictures.append(Picture(partial(_draw_fdmr, model), 3.0, alt, caption, wide=True))
-    if np.size(training["relevance"]["values"]) > 1:
+        pictures.append(Picture(partial(_draw_fdmr, model), 3.2, alt, caption))
+    elif np.size(training["relevance"]["values"]) > 1:
         pictures.append(relevance_picture(model))
     curves: dict[str, Curve] = {}
     for point in training["curve"]:
         count = point["electrodes"]
         curves.setdefault("1 electrode" if count == 1 else f"up to {count} electrodes", []).append(point)
-    if len(training["curve"]) > 1:
+    if any(len(curve) > 1 for curve in curves.values()):
         pictures.append(curves_picture(curves))
     text = "Training looks at every channel and band, and keeps the fewest that do about as well as any."
     return [Section("Why these features", text, pictures)] if pictures else []
@@ -68,7 +68,7 @@ def _draw_relevance(values: Any, channels: list[str], bands: list[str], figure: 
     cells = axes.pcolormesh(values, cmap="Blues", vmin=0, vmax=1, edgecolors="white", linewidth=0.3)
     names = [label(band.removesuffix(" Hz").replace("prediction error ", ""), 20) for band in bands]
     axes.set_xticks(np.arange(len(bands)) + 0.5, names, rotation=90, fontsize="small")
-    axes.set_yticks(np.arange(len(channels)) + 0.5, [label(name, 14) for name in channels], fontsize="small")
+    axes.set_yticks(np.arange(len(channels)) + 0.5, labels(channels, 14), fontsize="small")
     axes.set(ylim=(len(channels), 0), xlabel="Band (Hz)" if bands[0].endswith(" Hz") else "Feature")
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
@@ -98,6 +98,6 @@ def _draw_curves(curves: Mapping[str, Curve], figure: FigureBase) -> None:
 
 def _draw_fdmr(model: Model, figure: FigureBase) -> None:
     found = model.training["fdmr"]
-    draw_fdmr(
-        figure.subplots(), found, label(found["channel"], 12), [label(each, 12) for each in model.classes]
-    )
+    axes, states = figure.subplots(), [label(name, 12) for name in model.classes]
+    draw_fdmr(axes, found, label(found["channel"], 12), states)
+    lift_legend(axes, figure)

@@ -34,8 +34,9 @@ def comparison_page(task: str, found: Comparison) -> Page:
     if pictures := _feature_pictures(found):
         text = "Where the information lies, and how many features it takes."
         sections.append(Section("Electrodes, bands and features", text, pictures))
-    leaders = {"Best": ran[0], "Best on a board": next((row for row in ran if row["deployable"]), None)}
-    tiles = [_tile(title, row, keys[0]) for title, row in leaders.items() if row]
+    tiles = [_tile("Best", ran[0], keys[0])]
+    if not ran[0]["deployable"]:
+        tiles += [_tile("Best on a board", row, keys[0]) for row in ran if row["deployable"]][:1]
     verdict = comparison_verdict(found.methods, found.scheme)
     return Page(f"Comparing {_SUBJECTS[task]}", verdict, "plain", tiles, sections)
 
@@ -44,7 +45,13 @@ def health_comparison_page(methods: list[Found], records: int) -> Page:
     ran = [row for row in methods if not row["error"]]
     alt = "The record at which each method's first alarm begins."
     blocks: list[Picture | Table] = [
-        Picture(partial(_draw_first_alarms, ran, records), 1.1 + 0.3 * len(ran), alt, wide=True),
+        Picture(
+            partial(_draw_first_alarms, ran, records),
+            1.1 + 0.3 * len(ran),
+            alt,
+            "A bar is the time without an alarm.",
+            wide=True,
+        ),
         Table(health_comparison_table(methods), wide=True),
     ]
     section = Section("Methods", "Each learned from the same healthy records, and then watched all.", blocks)
@@ -59,7 +66,7 @@ def save_feature_plot(found: Comparison, path: PathLike) -> None:
 
     def draw(figure: FigureBase) -> None:
         for picture, part in zip(
-            pictures, figure.subfigures(1, len(pictures), squeeze=False)[0], strict=True
+            pictures, figure.subfigures(1, len(pictures), wspace=0.05, squeeze=False)[0], strict=True
         ):
             picture.draw(part)
 
@@ -109,9 +116,9 @@ def _draw_first_alarms(rows: list[Found], records: int, figure: FigureBase) -> N
         if (record := row["first_alarm_record"]) is None:
             axes.text(0.98, place, "no alarm", ha="right", va="center", transform=axes.get_yaxis_transform())
         else:
-            entries |= _mark(axes, place, row, record, [record, max(records, record)])
+            entries |= _mark(axes, place, row, record, [0, record])
     _name_rows(axes, rows, "First alarm (record, from 0)")
-    axes.set_xlim(left=0)
+    axes.set_xlim(0, max(records, axes.get_xlim()[1]))
     if entries:
         add_legend(figure, [(artist, name) for name, artist in entries.items()])
 

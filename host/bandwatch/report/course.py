@@ -19,6 +19,7 @@ from bandwatch.tasks.sampling import UNLABELLED
 class Moment(NamedTuple):
     """A seizure's onset or an alarm, `at` which time, and the span that belongs to it."""
 
+    name: str
     at: float
     start: float
     end: float
@@ -64,7 +65,7 @@ class Course:
 
     def window_classes(self) -> tuple[Labels, list[str]]:
         """(a label for each window, their names): by the annotations, or else by what the model says."""
-        result, names = self._result, list(self.model.classes)
+        result, names = self._result, list(self.model.classes or ("low", "high"))
         known = np.array([recording.events is not None for recording in result.recordings])[result.record]
         if self.model.task == "classify" or not known.any():
             return leaders(result["score"] / SCORE_ONE - self.threshold), [f"called {name}" for name in names]
@@ -80,7 +81,7 @@ class Course:
         missed, caught = [], []
         for target, extent in zip(self._rules.targets, self._placed(self._rules.extents), strict=True):
             onset = self.seizures[np.searchsorted(self._timeline.seizures[:, 0], target[0]), 0]
-            moment = Moment(onset, extent[0], extent[1], f"The seizure at {self._where(onset)}")
+            moment = Moment("onset", onset, extent[0], extent[1], f"The seizure at {self._where(onset)}")
             if _touches(runs, self._placed(target)[0]):
                 caught.append(moment)
             else:
@@ -89,7 +90,7 @@ class Course:
         near = self._placed(self._rules.not_background)
         apart = ", away from any marked seizure" * bool(len(self.seizures))
         strays = [
-            Moment(raised, start, end, f"The alarm at {self._where(raised)}{apart}")
+            Moment("alarm", raised, start, end, f"The alarm at {self._where(raised)}{apart}")
             for (start, end, raised), run in zip(self.alarms, runs, strict=True)
             if not _touches(near, run)
         ]

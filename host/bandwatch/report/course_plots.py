@@ -22,6 +22,7 @@ from bandwatch.report.drawing import (
     thinned,
 )
 from bandwatch.report.page import Picture
+from bandwatch.scoring.spans import merged
 
 _MOST_SAMPLES = 2**20  # a longer stretch is drawn without its signal
 _CLOSE_UPS = 4
@@ -45,18 +46,16 @@ def course_pictures(course: Course) -> list[Picture]:
 
 
 def draw_course(course: Course, figure: FigureBase) -> None:
-    add_legend(figure, _draw(course, Moment(0, 0, course.length_s, ""), "Recorded time", 700, figure))
+    add_legend(figure, _draw(course, Moment("start", 0, 0, course.length_s, ""), 700, figure))
 
 
 def _draw_close_up(course: Course, moment: Moment, figure: FigureBase) -> None:
-    _draw(course, moment, "Time from then", 350, figure)
+    _draw(course, moment, 350, figure)
 
 
-def _draw(
-    course: Course, moment: Moment, title: str, columns: int, figure: FigureBase
-) -> list[tuple[Artist, str]]:
+def _draw(course: Course, moment: Moment, columns: int, figure: FigureBase) -> list[tuple[Artist, str]]:
     """Returns the entries for a legend."""
-    zero, start, end, _ = moment
+    _, zero, start, end, _ = moment
     unit, unit_s = ("h", 3600) if end - start > 14400 else ("min", 60) if end - start > 600 else ("s", 1)
     panels = figure.subplots(1 + _shows_signal(course, end - start), sharex=True, squeeze=False)[:, 0]
     if len(panels) > 1:
@@ -81,11 +80,12 @@ def _draw(
 
     for spans, shade, name in ((course.preictal, SKY, "preictal"), (course.seizures, ORANGE, "true seizure")):
         look: Look = {"facecolor": (shade, 0.3), "edgecolor": (shade, 0.6), "linewidth": 0.8, "zorder": 0}
-        bars = [(first, last - first) for first, last in (spans - zero) / unit_s]
+        shown = merged(spans[(spans[:, 1] >= start) & (spans[:, 0] <= end)], 2 * (end - start) / columns)
+        bars = [(first, last - first) for first, last in (shown - zero) / unit_s]
         for panel in panels:
             panel.broken_barh(bars, (0, 1), transform=panel.get_xaxis_transform(), **look)
         entries += [(Patch(**look), name)] * bool(bars)
-    axes.set(xlabel=f"{title} ({unit})", ylabel="Score", ymargin=0.12)
+    axes.set(xlabel=f"Time from the {moment.name} ({unit})", ylabel="Score", ymargin=0.12)
     axes.set_xlim((start - zero) / unit_s, (end - zero) / unit_s)
     figure.align_ylabels()
     return entries

@@ -1,6 +1,8 @@
 """The look that all plots share, and turning one into a picture's bytes."""
 
 import io
+import os
+import string
 import unicodedata
 import warnings
 from collections.abc import Callable, Sequence
@@ -28,6 +30,7 @@ THRESHOLD: Look = {"color": INK, "linewidth": 0.9, "linestyle": "--"}
 NARROW, WIDE = 4.2, 9.0  # inches; a narrow figure's text can be read on a phone
 
 _DPI = 130
+_LEGEND_ROW = 0.25  # inches
 _FORMATS = ("png", "svg", "pdf")
 _WIDER_FONTS = ("Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei", "Malgun Gothic", "Nirmala UI")
 _STYLE = {
@@ -57,6 +60,21 @@ def label(name: str, longest: int = 36) -> str:
     """A user's name for something, short enough for a plot. Its end is often what sets it apart."""
     text, half = printable(name), longest // 2
     return text if len(text) <= longest else f"{text[:half]}…{text[1 - half :]}"
+
+
+def labels(names: Sequence[str], longest: int) -> list[str]:
+    """Several names, which if too long lose first what they all begin and end with."""
+    if len(set(names)) > 1 and max(map(len, names)) > longest:
+        head = _shared_words(names)
+        tail = _shared_words([name[head:][::-1] for name in names])
+        names = ["…" * bool(head) + name[head : len(name) - tail] + "…" * bool(tail) for name in names]
+    return [label(name, longest) for name in names]
+
+
+def _shared_words(names: Sequence[str]) -> int:
+    """How many characters they all begin with, not counting part of a word."""
+    shared = os.path.commonprefix(names)  # noqa: RUF071 (these are no paths)
+    return len(shared.rstrip(string.ascii_letters + string.digits))
 
 
 def colour(index: int) -> str:
@@ -89,15 +107,21 @@ def add_legend(figure: FigureBase, entries: Sequence[tuple[Artist, str]]) -> Non
         shown.set_text(text)
 
 
+def lift_legend(axes: Axes, figure: FigureBase) -> None:
+    """Move it from inside the axes, where on a phone it would cover the plot."""
+    add_legend(figure, list(zip(*axes.get_legend_handles_labels(), strict=True)))
+    axes.legend_ = None
+
+
 def mark_alarms(axes: Axes, places: ArrayLike) -> Artist:
     """Along the top edge."""
     tops = np.ones(np.size(places))
     return axes.plot(places, tops, "v", color=RED, transform=axes.get_xaxis_transform(), clip_on=False)[0]
 
 
-def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
-    """Ordinary numbers on a logarithmic axis."""
-    steps = (1,) if high > 300 * low else (1, 2, 5)
+def plain_log_ticks(axis: Axis, low: float, high: float, most: int) -> None:
+    """Ordinary numbers on a logarithmic axis, about `most` at most."""
+    steps = next((each for each in ((1, 2, 5), (1, 3)) if len(each) * np.log10(high / low) <= most), (1,))
     axis.set_major_locator(ticker.LogLocator(subs=steps) if high > 5 * low else ticker.MaxNLocator(5))
     axis.set_major_formatter("{x:g}")
     axis.set_minor_locator(ticker.NullLocator())
@@ -127,6 +151,8 @@ def render(draw: Draw, width: float, height: float, kind: str = "svg") -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=(width, height), dpi=_DPI, layout="constrained")
         draw(figure)
+        for legend in figure.legends:  # a long one must not squeeze the plot
+            figure.set_figheight(height + legend.get_window_extent().height / _DPI - _LEGEND_ROW)
         figure.savefig(picture, format=kind, metadata={"Date": None} if kind == "svg" else None)
     return picture.getvalue()
 

@@ -1,21 +1,18 @@
 """The envelope spectrum of a diagnosis, with each fault's lines marked."""
 
-import io
 from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from bandwatch.core.stages.faults import HARMONICS, SLIP
-from bandwatch.errors import InputError
 from bandwatch.features.vibration_geometry import PARTS
-from bandwatch.files import PathLike, write_atomically
+from bandwatch.files import PathLike
+from bandwatch.report.drawing import BLUE, GREEN, INK, PINK, RED, save_picture
 from bandwatch.tasks.health import Diagnosis
 
-_COLOURS = {"outer": "#d55e00", "inner": "#0072b2", "ball": "#009e73", "cage": "#cc79a7"}
+_COLOURS = {"outer": RED, "inner": BLUE, "ball": GREEN, "cage": PINK}
 _SYMBOLS = {"outer": "BPFO", "inner": "BPFI", "ball": "2 x BSF", "cage": "FTF"}
-_FORMATS = ("png", "svg", "pdf")
 
 
 def draw_envelope(axes: Axes, diagnosis: Diagnosis) -> None:
@@ -30,7 +27,7 @@ def draw_envelope(axes: Axes, diagnosis: Diagnosis) -> None:
             axes.axvline(hertz, color=_COLOURS[fault], linewidth=0.8, linestyle="--", label=label)
             label = ""
     decibels = 10 * np.log10(spectrum.ratio.clip(0.1))
-    axes.plot(spectrum.hertz, decibels, color="#222222", linewidth=0.7)
+    axes.plot(spectrum.hertz, decibels, color=INK, linewidth=0.7)
     axes.set(xlim=(0, spectrum.hertz[-1]), ylim=(-5, 1.3 * max(decibels.max(), 10)))
     axes.set(xlabel="Modulation frequency (Hz)", ylabel="Over the background (dB)")
     finding = f"{PARTS[diagnosis.fault]} fault" if diagnosis.fault in PARTS else "no clear fault"
@@ -40,10 +37,4 @@ def draw_envelope(axes: Axes, diagnosis: Diagnosis) -> None:
 
 def save_envelope(diagnosis: Diagnosis, path: PathLike) -> None:
     """In the format that the name ends in."""
-    kind = Path(path).suffix.lower().removeprefix(".")
-    if kind not in _FORMATS:
-        raise InputError(f"{path}: not a picture's name; end it in .png, .svg or .pdf")
-    figure, picture = Figure(figsize=(10, 4), layout="constrained"), io.BytesIO()
-    draw_envelope(figure.subplots(), diagnosis)
-    figure.savefig(picture, format=kind, dpi=130)
-    write_atomically(path, picture.getvalue())
+    save_picture(lambda figure: draw_envelope(figure.subplots(), diagnosis), 10, 4, path)

@@ -44,7 +44,10 @@ _FEW_ROWS, _MOST_ROWS = 10, 1000
 
 
 def training_page(model: Model, recordings: Sequence[Recording], board: Profile | None = None) -> Page:
-    """`recordings` are those that `model` was trained on."""
+    """`recordings` are those that training was given. It left out any without a class or annotations."""
+    if model.task != "health":
+        labelled = [one for one in recordings if one.label is not None]
+        recordings = labelled or [one for one in recordings if one.events is not None]
     page = _scored_page("Training", model, model.run(recordings), model.training["scores"], trained=True)
     choice = [] if model.task == "health" else choice_section(model)
     return replace(page, sections=[*page.sections, *choice, cost_section(model, board)])
@@ -62,10 +65,10 @@ def run_page(model: Model, result: Result, found: Found) -> Page:
     else:
         lines = [
             *findings_verdict(found),
-            "Nothing is scored here: `bandwatch evaluate` checks against labels.",
+            "Nothing is scored here: to check against labels, use bandwatch evaluate.",
         ]
         if trained := model.training.get("scores"):
-            lines.append(f"When it was trained, by cross-validation. {verdict(model, trained)[0]}")
+            lines.append(f"Its verdict in training was: “{verdict(model, trained)[0]}”")
         sections = _signal_sections(model, result, trained=False)
         page = Page(f"Running {_SUBJECTS[model.task]}", lines, "plain", _run_tiles(result, found), sections)
     return replace(page, sections=[*page.sections, *_listing(found), cost_section(model, None)])
@@ -78,6 +81,8 @@ def _scored_page(verb: str, model: Model, result: Result, scores: Scores, traine
         return Page(
             title, lines, "bad" if scores["first_alarm"] else "plain", bearing_tiles(scores), sections
         )
+    if model.task == "predict":
+        lines.append("bandwatch's own checks of prediction were made on synthetic recordings only.")
     sections = [*_signal_sections(model, result, trained), *scores_section(scores)]
     page = Page(title, lines, "good" if beats_chance(scores) else "bad", score_tiles(scores), sections)
     return replace(page, tone="plain") if scores.get("seizures") == 0 else page

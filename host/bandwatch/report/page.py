@@ -1,12 +1,13 @@
 """What a page is made of, and its HTML: one file with no script, which asks for nothing outside itself."""
 
 import base64
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from bandwatch.report.drawing import NARROW, WIDE, Draw, printable, render
 from bandwatch.report.origin import Origin
@@ -74,6 +75,11 @@ def _as_text(value: object) -> object:
     return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 
 
+def _prose(text: str) -> Markup:
+    """Escaped, with options set as code, so that no line ends between their two dashes."""
+    return Markup(re.sub(r"(?<= )--[a-z][a-z-]*", r"<code>\g<0></code>", str(escape(printable(text)))))
+
+
 def _data_address(picture: Picture, wide: bool = False) -> Markup:
     """In an `img`, an SVG can neither run a script nor load anything."""
     svg = render(picture.draw, WIDE if wide else NARROW, picture.height)
@@ -89,5 +95,5 @@ _templates = jinja2.Environment(
     lstrip_blocks=True,
     keep_trailing_newline=True,
 )
-_templates.filters.update(data_address=_data_address, percent="{:.1%}".format)
+_templates.filters.update(prose=_prose, data_address=_data_address, percent="{:.1%}".format)
 _templates.tests.update(picture=lambda block: isinstance(block, Picture))

@@ -8,6 +8,7 @@ from bandwatch.report.drawing import BLUE, GREY, add_legend
 from bandwatch.report.page import Picture, Section, Table, Tile
 from bandwatch.tasks.wording import Scores
 
+_MOST_NAMED_COLUMNS = 5
 _COLUMNS = {
     "recordings": ("Recordings", "{}"),
     "accuracy": ("Accuracy", "{:.1%}"),
@@ -85,10 +86,13 @@ def _draw_roc(scores: Scores, figure: FigureBase) -> None:
 
 def _confusion(scores: Scores) -> Table:
     names, counts = scores["classes"], scores["confusion"]
-    rows = [["True ↓ Called →", *names], *([name, *row] for name, row in zip(names, counts, strict=True))]
+    many = len(names) > _MOST_NAMED_COLUMNS
+    columns = range(1, len(names) + 1) if many else names
+    names = [f"{number}. {name}" for number, name in enumerate(names, 1)] if many else names
+    rows = [["True ↓ Called →", *columns], *([name, *row] for name, row in zip(names, counts, strict=True))]
     shares = [[count / max(sum(row), 1) for count in row] for row in counts]
     caption = "Recordings by their true class (rows) and the class that they were called (columns)."
-    return Table(rows, caption, wide=len(names) > 5, shares=shares)
+    return Table(rows, caption, wide=many, shares=shares)
 
 
 def _table(heading: str, rows: dict[str, Scores], caption: str, keys: tuple[str, ...] = ()) -> Table:

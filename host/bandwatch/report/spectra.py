@@ -18,6 +18,7 @@ from bandwatch.tasks.sampling import UNLABELLED, balanced_sample
 _WINDOWS_A_CLASS = 300
 _MOST_CHANNELS = 6
 _RANGE_DB = 70
+_MOST_CORNERS = 256  # a finer shade is smaller as pixels
 
 
 def spectra_section(model: Model, result: Result, labels: Labels, names: Sequence[str]) -> Section:
@@ -92,7 +93,8 @@ def _draw(
     first, entries = next(iter(quartiles.values()))[1], []
     for index, (name, (low, median, high)) in enumerate(quartiles.items()):
         line = {"color": colour(index), "linestyle": dashes(index)}
-        panels[0].fill_between(hertz, low, high, color=colour(index), alpha=0.15, linewidth=0)
+        shade = panels[0].fill_between(hertz, low, high, color=colour(index), alpha=0.15, linewidth=0)
+        shade.set_rasterized(len(hertz) > _MOST_CORNERS)
         entries.append((panels[0].plot(hertz, median, **line)[0], name))
         if len(quartiles) > 1:
             panels[1].plot(hertz, median - first, **line)
@@ -103,7 +105,7 @@ def _draw(
     if bands:
         _draw_bands(list(panels), bands, hertz[0])
     panels[-1].set(xscale="log", xlim=(hertz[0], hertz[-1]), xlabel="Frequency (Hz)")
-    plain_log_ticks(panels[-1].xaxis, hertz[0], hertz[-1])
+    plain_log_ticks(panels[-1].xaxis, hertz[0], hertz[-1], 8)
     figure.align_ylabels()
     add_legend(figure, entries)
 

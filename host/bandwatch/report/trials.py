@@ -42,7 +42,7 @@ class Trials:
                 "How far the class that is called leads the next. Near the threshold, the call is close."
             )
         alt = f"The scores of {len(self._labels)} recordings in order, by class."
-        return Picture(self._draw, 2.8 + 0.1 * len(classes), alt, caption, wide=True)
+        return Picture(self._draw, 3.0, alt, caption, wide=True)
 
     def _draw(self, figure: FigureBase) -> None:
         axes, scores = figure.subplots(), self._decisions.scores / SCORE_ONE

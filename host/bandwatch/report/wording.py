@@ -36,9 +36,9 @@ def health_comparison_verdict(methods: list[Found]) -> list[str]:
     lines = ["No method raises an alarm."]
     if records:
         earliest = min(records.values())
-        names = " and ".join(f"`{name}`" for name, record in records.items() if record == earliest)
+        names = ", ".join(name for name, record in records.items() if record == earliest)
         lines = [
-            f"The earliest alarm begins at record {earliest}, by method {names}.",
+            f"The earliest alarm begins at record {earliest}, by method: {names}.",
             "Records carry no labels, so an earlier alarm is better only if the damage had begun by then.",
         ]
     return lines + [f"{row['name']} failed: {row['error']}" for row in methods if row["error"]]
