@@ -1,5 +1,6 @@
 import itertools
 import shutil
+import sys
 from contextlib import ExitStack
 
 import numpy as np
@@ -8,6 +9,16 @@ import pytest
 from bandwatch.board import SimulatedBoard, flash
 from support.models import FS, burst_model, burst_recording
 from support.twins import micropython
+
+
+@pytest.fixture(scope="package", autouse=True)
+def cached_bytecode(tmp_path_factory):
+    """mpremote starts hundreds of times here. Where bytecode is not kept, most of that is compiling."""
+    with pytest.MonkeyPatch.context() as patch:
+        if sys.dont_write_bytecode:
+            patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+            patch.setenv("PYTHONPYCACHEPREFIX", str(tmp_path_factory.mktemp("bytecode")))
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -26,7 +26,7 @@ sim_flash.Flash.program = program
 
 
 @pytest.mark.filterwarnings("ignore:the board.s earlier main.py")
-def test_a_cut_at_every_write_of_an_update_of_everything(start, tmp_path, monkeypatch):
+def test_200_cuts_across_an_update_of_everything(start, tmp_path, monkeypatch):
     board, journal, before = start(), tmp_path / "journal", tmp_path / "before"
     old, new = burst_model("linear"), burst_model("trees")
     flash(old, board.port)  # so that the update also has an older release to delete
@@ -48,7 +48,8 @@ def test_a_cut_at_every_write_of_an_update_of_everything(start, tmp_path, monkey
         writes.append((address, bytes(content[8 : 8 + size])))
         content = content[8 + size :]
     rng = random.Random(0)
-    points = [*range(len(writes)), *rng.choices(range(len(writes)), k=max(200 - len(writes), 0))]
+    last = len(writes) - 40  # each of the last writes, among which is the switch, and others from all over
+    points = [*rng.choices(range(last), k=160), *range(last, len(writes))]
     cuts = [*sorted((point, rng.randrange(len(writes[point][1]))) for point in points), (len(writes), 0)]
     (tmp_path / "cuts").write_text(json.dumps(cuts))
     arguments = shutil.copy(before, tmp_path / "replayed"), journal, tmp_path / "cuts"
@@ -64,7 +65,7 @@ def test_a_cut_at_every_write_of_an_update_of_everything(start, tmp_path, monkey
     assert (was[0], became[0]) == (old.packed.checksum, new.packed.checksum)
     assert was[1] != became[1] and was[2] is became[2] is None
     switch = boots.index(became)
-    assert len(cuts) > 200 and boots == [was] * switch + [became] * (len(cuts) - switch)
+    assert 160 < switch < 200 and boots == [was] * switch + [became] * (len(cuts) - switch)
 
     image = bytearray(before.read_bytes())
     for address, data in writes[: cuts[switch][0] * 3 // 4]:

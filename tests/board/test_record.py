@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -141,3 +142,15 @@ def test_a_board_that_restarts_ends_the_recording_and_loses_nothing(start, tmp_p
     with pytest.raises(BoardError, match=r"restarted.*holds the first"):
         record(path, board.port, pressed=cut_once)
     assert read(path)[0].channels == ("C3", "C4")
+
+
+def test_ctrl_c_in_the_middle_of_a_write_ends_cleanly(tmp_path, monkeypatch):
+    def interrupted(self, offset, data, put=EdfWriter._put):
+        signal.raise_signal(signal.SIGINT)
+        put(self, offset, data)
+
+    monkeypatch.setattr(EdfWriter, "_put", interrupted)
+    with sketch([f"{number % 9}" for number in range(9999)], rate=500) as port:
+        done = record(tmp_path / "take.edf", port, fs=100, label="idle")
+    [taken] = read(tmp_path / "take.edf")
+    np.testing.assert_array_equal(taken.samples[0, : done.samples], np.arange(done.samples) % 9)

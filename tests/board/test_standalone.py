@@ -177,9 +177,11 @@ def test_the_watchdog_restarts_a_hung_node_and_mpremote_breaks_in(playing):
     log_with(board.port, "alarm", 2)
     assert read_log(board.port)[1]["watchdog"]
     assert "alive" in mpremote(board.port, "resume", "exec", "import time; time.sleep(60); print('alive')")
+    late_start = "import time\ntime.sleep(40)\n" + LOAD + "node.begin()\nnode.poll()\nresult = node.status()"
+    assert on_board(board.port, late_start)["watchdog"]
     hang = "def hang(event):\n while event['event'] == 'alarm' and event['uptime_s'] > 30: time.sleep(1)\n"
     write_file(board.port, "main.py", LOAD + hang + "node.run(hang)")
-    log_with(board.port, "start", 5)
+    events_until(board.port, lambda event: event["event"] == "start")
     assert on_board(board.port, "import machine\nresult = machine.reset_cause() == machine.WDT_RESET")
 
 

@@ -12,10 +12,10 @@ if TYPE_CHECKING:
 
 
 class Detector:
-    """A node that only records has no model: then `present` is false, and there is no `pipeline`."""
+    """A node that only records has no model: then `name` is None, and there is no `pipeline`."""
 
     def __init__(self, home: str, about: "dict[str, Any] | None") -> None:
-        self.present = about is not None
+        self.name = about["checksum"] if about else None
         if about:
             self._stem = home + "model-" + about["checksum"]
             self.open()
@@ -30,14 +30,13 @@ class Detector:
             self.pipeline = Pipeline(file.read())
 
     def shape(self) -> tuple[int, int, int]:
-        if not self.present:
+        if not self.name:
             return 0, 0, 0
         return self.pipeline.checksum, self.pipeline.channels, len(self.pipeline.values)
 
     def restart_window(self) -> None:
         """After a gap. Smoothing and the refractory period go on, or a gap could repeat an alarm."""
-        if self.present:
-            self.pipeline.stages[0].reset(self.pipeline)
+        self.pipeline.stages[0].reset(self.pipeline)
 
     def keep_learned(self) -> None:
         """Store what a stage has learned, if it asks for that."""

@@ -8,9 +8,10 @@ from micropython import const
 from . import watchdog
 from .clock import Clock
 from .detector import Detector
+from .feed import Feed
 from .journal import Journal
 from .sampler import BLOCK, Sampler
-from .service import WATCH_SAMPLES, WATCH_WINDOWS, Service
+from .service import WATCH_SAMPLES, Service
 from .verdicts import Verdicts
 
 TYPE_CHECKING = False
@@ -32,27 +33,28 @@ class Node:
         self.fallback: str | None = None  # why a newer release was passed over
         self.clock = Clock()
         self.journal = Journal(home, self.clock)
-        self._settings, about = release["node"], release["model"]
+        self.settings, about = release["node"], release["model"]
         self.detector = Detector(home, about)
-        sensor = self._settings["sensor"]
+        sensor = self.settings["sensor"]
         self.sampler = Sampler(home, sensor, self.journal) if sensor else None
         self.verdicts = (
-            Verdicts(about, self._settings["alarm_pin"], self.journal) if about and sensor else None
+            Verdicts(about, self.settings["alarm_pin"], self.journal) if about and sensor else None
         )
         self.service = Service(self)
-        self._every_s, self._trial = self._settings["every_s"], self._settings["trial"]
-        self._record = self._settings["record"]  # its length, or 0 for a continuous model
-        self._wake_s = self._skip = self._clipped = 0
+        self._feed = Feed(self, self.sampler, self.verdicts) if self.sampler and self.verdicts else None
+        self.wake_s = 0  # when the next record is due
         self._cued = False
+        # After a soft reset the ticks run on, and so may the watchdog.
+        self._guard_s = 0 if abs(time.ticks_diff(time.ticks_ms(), 0)) > 1000 * _GRACE_S else _GRACE_S
 
     def run(self, on_event: "Callable[[dict[str, Any]], object] | None" = None) -> None:
         try:
             self.begin(on_event)
             while True:
-                self.poll(self._settings["nap_ms"])
+                self.poll(self.settings["nap_ms"])
         except KeyboardInterrupt:
             self._halt()
-            watchdog.hand_over(self._settings["timer"])
+            watchdog.hand_over(self.settings["timer"])
             raise
         except Exception as error:
             self._halt()
@@ -61,16 +63,16 @@ class Node:
             machine.reset()
 
     def begin(self, on_event: "Callable[[dict[str, Any]], object] | None" = None) -> None:
-        woke = self._settings["sleep"] == "deep" and machine.reset_cause() == machine.DEEPSLEEP_RESET
+        woke = self.settings["sleep"] == "deep" and machine.reset_cause() == machine.DEEPSLEEP_RESET
         self.journal.on_event = on_event
         self.journal.count_boots(woke)
-        stored_s = self.detector.restore(self._every_s > 0) if self.verdicts else 0
+        stored_s = self.detector.restore(self.settings["every_s"] > 0) if self.verdicts else 0
         if woke:
             self.clock.seconds = max(stored_s, _GRACE_S)
         else:
-            self.journal.report("start", model=f"{self.detector.shape()[0]:08x}", fallback=self.fallback)
-        if self._trial and self._settings["cue_pin"] is not None:
-            pin = machine.Pin(self._settings["cue_pin"], machine.Pin.IN, machine.Pin.PULL_UP)
+            self.journal.report("start", model=self.detector.name, fallback=self.fallback)
+        if self.settings["trial"] and self.settings["cue_pin"] is not None:
+            pin = machine.Pin(self.settings["cue_pin"], machine.Pin.IN, machine.Pin.PULL_UP)
             pin.irq(handler=self.cue, trigger=machine.Pin.IRQ_FALLING)
         self._wake()
 
@@ -82,7 +84,7 @@ class Node:
         """Do what is due, then wait up to `wait_ms` for the host."""
         clock, sampler, service = self.clock, self.sampler, self.service
         clock.advance()
-        if sampler and clock.seconds >= _GRACE_S:
+        if sampler and clock.seconds >= self._guard_s:
             watchdog.feed()
         if service.testing or not sampler:
             wait_ms = wait_ms and _IDLE_MS
@@ -99,14 +101,14 @@ class Node:
         """Make way for a test from the host, without losing what the model has learned."""
         self._halt()
         if self.verdicts:
-            if self._record:
+            if self.settings["record"]:
                 self.detector.suspend()
             self.journal.report("test")
 
     def resume(self) -> None:
         if self.verdicts:
             self.detector.open()
-            self.detector.restore(self._record > 0)
+            self.detector.restore(self.settings["record"] > 0)
         self._wake()
 
     def status(self) -> "dict[str, Any]":
@@ -129,62 +131,25 @@ class Node:
             self.verdicts.lower()
 
     def _wake(self) -> None:
-        self._wake_s = self.clock.seconds + self._every_s
+        self.wake_s = self.clock.seconds + self.settings["every_s"]
         if self.sampler:
             self.sampler.start(self.clock.seconds)
 
     def _sample(self, sampler: Sampler) -> int:
         count = sampler.read(self.clock.seconds)
-        if sampler.gap:
-            self.detector.restart_window()
         if count and self.service.watched & WATCH_SAMPLES:
             self.service.show_samples(sampler.first, sampler.frames, count * sampler.channels)
-        if self.verdicts:
-            self._detect(sampler, self.verdicts, count)
+        if self._feed:
+            cued, self._cued = self._cued, False
+            self._feed.take(count, cued)
         elif count:
             self.journal.note_signal("good")
         return count
 
-    def _detect(self, sampler: Sampler, verdicts: Verdicts, count: int) -> None:
-        pipeline, watched = self.detector.pipeline, self.service.watched
-        if self._cued and self._trial and not verdicts.trial_left:  # so a bouncing button cues once
-            pipeline.reset()
-            self._skip, verdicts.trial_left = count + self._trial[0], self._trial[1]
-        self._cued = False
-        at = min(self._skip, count)
-        self._skip -= at
-        clipped = sampler.rescale(count)
-        if self._record:  # a record's source does not know the sensor's rails
-            self._clipped += clipped
-            if self._clipped > self._record >> 4:
-                self.journal.note_signal("clipped")
-                self.detector.restart_window()
-                self._finish_window(sampler)
-                return
-        while at < count and sampler.running:
-            at += pipeline.push(sampler.frames, at, count - at)
-            if pipeline.ready:
-                if watched & WATCH_WINDOWS:
-                    self.service.show_window(verdicts.windows, sampler.lost, sampler.late, pipeline.values)
-                verdicts.judge(pipeline.values, self.clock.seconds)
-                self._finish_window(sampler)
-
-    def _finish_window(self, sampler: Sampler) -> None:
-        self._clipped = 0
-        try:
-            if self._every_s and not self.service.watched & WATCH_SAMPLES:
-                sampler.stop()
-                sampler.report_losses(self.clock.seconds)
-                self.detector.suspend(self._wake_s)
-            else:
-                self.detector.keep_learned()
-        except OSError as error:
-            self.journal.report("error", reason="cannot store the model's memory: " + repr(error))
-
     def _rest(self) -> int:
         """Sleep for a while, if that is allowed. Returns how long to listen to the host afterwards."""
-        clock, sleep = self.clock, self._settings["sleep"]
-        left_ms = 1000 * (self._wake_s - clock.seconds) - clock.milliseconds
+        clock, sleep = self.clock, self.settings["sleep"]
+        left_ms = 1000 * (self.wake_s - clock.seconds) - clock.milliseconds
         if left_ms <= 0 or self.service.watched & WATCH_SAMPLES:
             self._wake()
         elif sleep == "idle" or clock.seconds < self.service.heard_s + _GRACE_S or self.service.watched:

@@ -113,7 +113,7 @@ class Service:
             return _UNKNOWN_TYPE
         if len(payload) != (1 if kind == "W" else 5 if kind == "F" else 0):
             return _BAD_PAYLOAD
-        if kind in "BC" and not node.detector.present:
+        if kind in "BC" and not node.detector.name:
             return _NO_MODEL
         if kind == "H":
             return self._hello()

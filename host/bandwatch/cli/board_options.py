@@ -1,6 +1,5 @@
 """The options of the commands that talk to a board."""
 
-import math
 import signal
 import threading
 from collections.abc import Iterator
@@ -15,12 +14,17 @@ class Positive(click.ParamType):
 
     name = "number"
 
+    def __init__(self, least: float = 1e-12, most: float = 1e9) -> None:
+        self._least, self._most = least, most
+
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
         number = click.FLOAT.convert(value, param, ctx)
-        if not 0 < number < math.inf:
-            self.fail("give a positive number", param, ctx)
+        if not self._least <= number <= self._most:
+            self.fail(f"give a number from {self._least:g} to {self._most:g}", param, ctx)
         return number
 
+
+RATE = Positive(1, 1e6)
 
 port_option = click.option(
     "--port", metavar="PORT", help="A serial port, or sim.  [default: the one board that is plugged in]"
@@ -29,7 +33,7 @@ play_option = click.option(
     "--play", metavar="DATA", multiple=True, help="A recording for the simulated board's sensor to play."
 )
 speed_option = click.option(
-    "--speed", type=Positive(), default=1.0, metavar="X", help="Run the simulated board X times as fast."
+    "--speed", type=Positive(0.1), default=1.0, metavar="X", help="Run the simulated board X times as fast."
 )
 
 

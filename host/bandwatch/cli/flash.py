@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from bandwatch.cli.board_options import Positive, port_option
+from bandwatch.cli.board_options import RATE, Positive, port_option
 from bandwatch.cli.data_options import json_option
 from bandwatch.cli.output import say, say_json
 
@@ -18,7 +18,7 @@ from bandwatch.cli.output import say, say_json
 @click.option(
     "--inputs", metavar="A,B", help="The sensor's input for each channel: names, or numbers from 1."
 )
-@click.option("--fs", type=Positive(), metavar="HZ", help="The sampling rate of a node without a model.")
+@click.option("--fs", type=RATE, metavar="HZ", help="The sampling rate of a node without a model.")
 @click.option("--scale", type=Positive(), metavar="SIZE", help="One count, in the model's unit or --unit.")
 @click.option("--unit", metavar="UNIT", help="The unit of --scale, such as uV or g.")
 @click.option("--every", type=click.IntRange(0), metavar="SECONDS", help="Take one record this often.")
@@ -53,12 +53,9 @@ def command(
         return say_json(asdict(flashed))
     say(f"{flashed.port}: {flashed.firmware}; runtime {flashed.runtime}.")
     sent = ", ".join(flashed.sent) if len(flashed.sent) < 4 else f"{len(flashed.sent)} files"
-    say(
-        f"Sent {sent or 'nothing, as it was up to date'}. The node has restarted"
-        + (" and passed its self-test." if model else ".")
-    )
+    say(f"Sent {sent or 'nothing, as it was up to date'}.")
     if flashed.inputs:
         wired = ", ".join(f"{channel} on input {number}" for channel, number in flashed.inputs.items())
-        say(f"Sensor {flashed.sensor}: {wired}.")
+        say(f"The node is running with sensor {flashed.sensor}: {wired}.")
     else:
-        say("It has no sensor, so it waits for `bandwatch verify`; --sensor gives it one.")
+        say("The node is running. It has no sensor (--sensor), so it only serves `bandwatch verify`.")

@@ -5,7 +5,14 @@ from typing import Any
 
 import click
 
-from bandwatch.cli.board_options import Positive, play_option, port_option, speed_option, until_interrupted
+from bandwatch.cli.board_options import (
+    RATE,
+    Positive,
+    play_option,
+    port_option,
+    speed_option,
+    until_interrupted,
+)
 from bandwatch.cli.data_options import json_option
 from bandwatch.cli.keys import key_presses
 from bandwatch.cli.output import say, say_json, warn
@@ -27,7 +34,7 @@ def _keys(_context: click.Context, _option: click.Parameter, pairs: tuple[str, .
 @click.option(
     "--key", "keys", metavar="K=LABEL", multiple=True, callback=_keys, help="K starts and ends LABEL."
 )
-@click.option("--fs", type=Positive(), metavar="HZ", help="The rate of plain lines.  [default: measured]")
+@click.option("--fs", type=RATE, metavar="HZ", help="The rate of plain lines.  [default: measured]")
 @click.option("--unit", metavar="UNIT", help="The unit of plain lines, such as uV or g.")
 @click.option(
     "--baud", type=click.IntRange(50, 2**31 - 1), default=115200, metavar="N", help="For plain lines."

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 import click
 
-from bandwatch.cli.board_options import Positive, play_option, speed_option, until_interrupted
+from bandwatch.cli.board_options import RATE, play_option, speed_option, until_interrupted
 from bandwatch.cli.data_options import json_option
 from bandwatch.cli.output import say, say_json, warn
 
@@ -13,7 +13,7 @@ from bandwatch.cli.output import say, say_json, warn
 @click.command()
 @click.argument("model_path", metavar="[MODEL]", required=False)
 @play_option
-@click.option("--fs", type=Positive(), metavar="HZ", help="The recording's rate, if its files lack it.")
+@click.option("--fs", type=RATE, metavar="HZ", help="The recording's rate, if its files lack it.")
 @speed_option
 @click.option("--board", metavar="NAME", help="The profile whose pins it has.  [default: pico]")
 @click.option("--image", metavar="FILE", help="Keep its flash in this file, from one run to the next.")

@@ -1,7 +1,8 @@
 """The source files of the MicroPython runtime, with the plain twin of each viper module."""
 
 import ast
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from functools import cache
 
 from bandwatch.files import shipped
 
@@ -30,12 +31,15 @@ def needed_by(modules: Iterable[str], sources: dict[str, str]) -> dict[str, str]
     return dict(sorted(needed.items()))
 
 
-def _loaded_by(source: str) -> Iterator[str]:
+@cache
+def _loaded_by(source: str) -> list[str]:
+    names = []
     for node in ast.walk(ast.parse(source)):
         match node:
             case ast.ImportFrom(level=1, module=str(module)):
-                yield f"{module}.py"
+                names.append(f"{module}.py")
             case ast.ImportFrom(level=1):
-                yield from (f"{alias.name}.py" for alias in node.names)
+                names += [f"{alias.name}.py" for alias in node.names]
             case ast.Call(ast.Attribute(ast.Name("kernels"), "load"), [ast.Constant(str(kernel))]):
-                yield from (kernel + VIPER_SUFFIX, kernel + PLAIN_SUFFIX)
+                names += [kernel + VIPER_SUFFIX, kernel + PLAIN_SUFFIX]
+    return names

@@ -1,17 +1,20 @@
 """`record`: a board's samples -> a file that is readable at every moment."""
 
 import math
+import threading
 import time
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from signal import SIGINT, SIGTERM, raise_signal
+from signal import signal as set_handler
 
 import numpy as np
 
 from bandwatch.board.capture.edf import EdfWriter
 from bandwatch.board.capture.streams import Stream, open_stream
-from bandwatch.board.capture.writers import CsvWriter, WavWriter, Writer
+from bandwatch.board.capture.writers import CsvWriter, WavWriter, Writer, events_beside
 from bandwatch.board.ports import BAUD, Port
 from bandwatch.errors import BoardError, InputError, notify
 from bandwatch.files import PathLike
@@ -44,8 +47,9 @@ def check_target(path: PathLike, force: bool) -> None:
         raise InputError(
             f"{path}: not a format that can be recorded; end its name with {', '.join(_WRITERS)}"
         )
-    if Path(path).exists() and not force:
-        raise InputError(f"{path}: exists; choose another name, or give --force")
+    for taken in (Path(path), events_beside(Path(path))):
+        if taken.exists() and not force:
+            raise InputError(f"{taken}: exists; choose another name, or give --force")
 
 
 def record(
@@ -70,16 +74,17 @@ def record(
     """
     check_target(path, force)
     with closing(Port(port, baud)) as opened, open_stream(opened, fs, unit) as stream:
-        Path(path).parent.mkdir(parents=True, exist_ok=True)
-        with closing(_WRITERS[Path(path).suffix.lower()](Path(path), stream.signal)) as writer:
-            take = _Take(writer, stream, label, keys or {})
-            try:
-                with suppress(KeyboardInterrupt):
-                    take.run(max(round(seconds * stream.signal.fs), 1) if seconds else math.inf, pressed)
-            except BoardError as error:
-                raise BoardError(f"{error}. {path} holds the first {take.now:.1f} s") from None
-            finally:
-                take.save()
+        try:
+            Path(path).parent.mkdir(parents=True, exist_ok=True)
+            take = _Take(
+                _WRITERS[Path(path).suffix.lower()](Path(path), stream.signal), stream, label, keys or {}
+            )
+            with suppress(KeyboardInterrupt), closing(take):
+                take.run(max(round(seconds * stream.signal.fs), 1) if seconds else math.inf, pressed)
+        except BoardError as error:
+            raise BoardError(f"{error}. {path} holds the first {take.now:.1f} s") from None
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written ({error.strerror}); choose another path") from None
     if take.lost:
         notify(f"{path}: {take.lost} samples were lost, and are marked; try a lower rate or fewer inputs")
     signal = stream.signal
@@ -117,10 +122,15 @@ class _Take:
             for key in pressed():
                 self._press(key)
             if time.monotonic() - saved > _SAVE_EVERY_S:
-                self.save()
+                with _uninterrupted():
+                    self._save()
                 saved = time.monotonic()
 
-    def save(self) -> None:
+    def close(self) -> None:
+        with _uninterrupted(), closing(self._writer):
+            self._save()
+
+    def _save(self) -> None:
         unsaved, self._unsaved = self._unsaved, []
         if unsaved:
             self._writer.append(np.concatenate(unsaved))
@@ -136,3 +146,18 @@ class _Take:
             else:
                 self._onsets[key, label] = self.now
                 notify(f"{label} starts at {self.now:.1f} s")
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Put Ctrl-C off until a write is complete."""
+    caught: list[int] = []
+    numbers = (SIGINT, SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    handlers = {number: set_handler(number, lambda number, _: caught.append(number)) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            set_handler(number, handler)
+    if caught:
+        raise_signal(caught[0])

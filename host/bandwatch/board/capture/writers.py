@@ -13,19 +13,23 @@ from bandwatch.files import write_atomically
 from bandwatch.recordings import Event, format_events_tsv
 
 
+def events_beside(path: Path) -> Path:
+    """Where the readers look for a recording's events."""
+    return path.with_name(f"{path.stem}_events.tsv")
+
+
 class Writer:
     def __init__(self, path: Path, signal: Signal) -> None:
         self.path, self.signal, self.written = path, signal, 0
         self.file = path.open("w+b", buffering=0)
+        events_beside(path).unlink(missing_ok=True)  # an earlier take's events would label this one
 
     def append(self, frames: Frames) -> None:
         raise NotImplementedError
 
     def mark(self, events: list[Event], duration: float) -> None:
-        """All events so far. They go beside the file, where the readers look for them."""
-        write_atomically(
-            self.path.with_name(f"{self.path.stem}_events.tsv"), format_events_tsv(events, duration)
-        )
+        """All events so far."""
+        write_atomically(events_beside(self.path), format_events_tsv(events, duration))
 
     def close(self) -> None:
         self.file.close()
