@@ -7,6 +7,7 @@ from sklearn import metrics
 from bandwatch.scoring.classes import UNDECIDED, class_scores, leaders
 from bandwatch.scoring.folds import trial_folds
 from bandwatch.scoring.intervals import chance_of_difference, event_rates, share_interval
+from bandwatch.tasks.wording import verdict
 from support.trials import planted_trials
 
 
@@ -31,6 +32,12 @@ def test_always_naming_the_commonest_class_is_chance():
     got = class_scores(truth, np.zeros(100, int), np.zeros((100, 1)))
     assert got["accuracy"] == got["chance"] == 0.9
     assert got["p_value"] > 0.4
+
+
+def test_a_model_below_the_commonest_class_is_not_called_better_than_chance():
+    truth, called = (np.arange(200) < 20).astype(int), (np.arange(200) < 80).astype(int)
+    scores = class_scores(truth, called, called[:, None])
+    assert verdict("classify", scores)[0].startswith("Better than guessing, but weak: 70.0%")
 
 
 def test_an_undecided_trial_counts_as_wrong():

@@ -1,6 +1,7 @@
 """The candidate features that the options ask for."""
 
 from dataclasses import asdict, replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from bandwatch.core import Input
 from bandwatch.core.stages import correlation, wavelet
+from bandwatch.core.stages.bands import Band, BandFeature
 from bandwatch.errors import InputError
 from bandwatch.features import band_sets
 from bandwatch.features.candidates import Candidates, Feature
@@ -51,7 +53,7 @@ def fixed(signal: Input, size: int, options: Options) -> Candidates:
 def found(
     signal: Input, size: int, options: Options, examples: LabelledWindows
 ) -> tuple[Input, Candidates, dict[str, Any]]:
-    """(the channels on which FDMR finds most, the ratio of each one's two bands, why the best was chosen)."""
+    """(the channels where FDMR finds most, each one's two bands and their ratio, why the best was chosen)."""
     if set(examples.labels.tolist()) != {0, 1}:
         raise InputError("--bands auto needs signal of exactly two classes; merge some, or leave it out")
     mains, second = _mains(signal, options), examples.labels == 1
@@ -63,9 +65,10 @@ def found(
     for position, channel in enumerate(kept):
         # A window of 64 samples has fewer bins than the model has points.
         bands = band_sets.usable([ratios[channel].lowered, ratios[channel].raised], signal.fs, size, mains)
-        features += band_sets.band_features(
-            position, bands or band_sets.standard_bands(signal.fs, size, mains)
-        )[-1:]
+        two = [Band(position, *band) for band in bands or band_sets.standard_bands(signal.fs, size, mains)]
+        features += [BandFeature(high, low) for low, high in pairwise(two)] + [
+            BandFeature(band) for band in two
+        ]
     evidence = {"fdmr": {"channel": signal.channels[kept[0]], **asdict(ratios[kept[0]])}}
     narrowed = replace(signal, channels=tuple(signal.channels[channel] for channel in kept))
     return narrowed, Candidates(features + _correlations(len(kept), options), mains), evidence

@@ -12,11 +12,18 @@ def verdict(task: str, scores: Scores) -> list[str]:
 
 
 def beats_chance(scores: Scores) -> bool:
-    return scores["p_value"] < SIGNIFICANCE
+    return scores["p_value"] < SIGNIFICANCE and not _trails_the_commonest(scores)
+
+
+def _trails_the_commonest(scores: Scores) -> bool:
+    """Classes weigh the same in training, so a weak model of a rare class can beat guessing and not this."""
+    return "confusion" in scores and scores["accuracy"] <= scores["chance"]
 
 
 def _opening(scores: Scores) -> str:
-    return "Better than chance" if beats_chance(scores) else "No better than chance"
+    if scores["p_value"] >= SIGNIFICANCE:
+        return "No better than chance"
+    return "Better than guessing, but weak" if _trails_the_commonest(scores) else "Better than chance"
 
 
 def _of_classes(scores: Scores) -> list[str]:
