@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from bandwatch.recordings import Event, Recording
 from bandwatch.scoring.detection import Detection
 from bandwatch.scoring.prediction import Prediction
-from bandwatch.scoring.spans import as_spans
+from bandwatch.scoring.spans import as_spans, common, seconds, without
+from bandwatch.scoring.time_folds import TimeFolds
 from bandwatch.scoring.timeline import TimedAlarm, Timeline
 
 HOUR = 3600.0
@@ -25,7 +28,9 @@ def test_detection_follows_szcores_tolerances():
 
 
 def test_gaps_are_not_counted_as_hours():
-    scores = Detection(as_spans([(100, 150)])).score(as_spans([(0, HOUR), (9 * HOUR, 10 * HOUR)]), at(9.5 * HOUR))
+    scores = Detection(as_spans([(100, 150)])).score(
+        as_spans([(0, HOUR), (9 * HOUR, 10 * HOUR)]), at(9.5 * HOUR)
+    )
     assert (scores["hours"], scores["found"], scores["false_alarms"]) == (2, 0, 1)
 
 
@@ -65,9 +70,24 @@ def test_a_seizure_across_two_files_is_one():
     timeline = Timeline([file(500, Event(990, 10, "sz")), file(1500, Event(0, 20, "sz")), file(4000)])
     assert timeline.seizures.tolist() == [[990, 1020]]
     assert timeline.recorded.tolist() == [[0, 2000], [3500, 4500]]
-    assert [(part.start, part.length) for part in timeline.between(900, 3600)] == [(900, 100), (1000, 1000), (3500, 100)]
+    assert [(part.start, part.length) for part in timeline.between(900, 3600)] == [
+        (900, 100),
+        (1000, 1000),
+        (3500, 100),
+    ]
 
 
 @pytest.mark.parametrize("starts", [(None, None), (0, 10), (0, None)])
 def test_files_of_unknown_or_clashing_times_are_kept_apart(starts):
     assert len(Timeline([file(start) for start in starts]).recorded) == 2
+
+
+@given(st.lists(st.integers(0, 60), min_size=2, max_size=9, unique=True), st.integers(2, 5))
+def test_time_folds_cover_every_second_once_and_cut_no_seizure(slots, most):
+    recorded = as_spans([(0, 3000), (3100, 9000)])
+    seizures = as_spans([(100 * slot + 10, 100 * slot + 50) for slot in sorted(slots)])
+    folds = [common(fold, recorded) for fold in TimeFolds(seizures, recorded, most).left_out]
+    assert sum(map(seconds, folds)) == pytest.approx(seconds(np.concatenate(folds))) == seconds(recorded)
+    for seizure in seizures:
+        assert sum(seconds(common(seizure, fold)) > 0 for fold in folds) <= 1
+    assert all(seconds(without(fold, seizures)) > 800 for fold in folds)

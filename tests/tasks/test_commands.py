@@ -49,6 +49,20 @@ def test_a_model_remembers_how_its_data_was_read(command, trials, tmp_path):
     assert sum(row["class"] in row["name"].split("/")[-2] for row in decisions) >= 38
 
 
+def test_data_may_lack_some_of_a_models_classes(command, tmp_path):
+    trials, model = (
+        save_class_folders(planted_trials(30, "abc"), tmp_path / "trials"),
+        tmp_path / "model.json",
+    )
+    assert (
+        command("train", "classify", trials, "--fs", 128, "--classes", "a,b+c", "-o", model, *QUICK).status
+        == 0
+    )
+    for folders, confusion in ((["c"], [[0, 0], [0, 10]]), (["a", "c"], [[10, 0], [0, 10]])):
+        scored = command("evaluate", model, *(trials / name for name in folders), "--fs", 128, "--json")
+        assert (scored.json["confusion"], scored.err) == (confusion, "")
+
+
 def test_a_host_only_model_is_scored_but_not_exported(command, trials, tmp_path):
     model = tmp_path / "model.json"
     assert (

@@ -5,12 +5,13 @@ import pytest
 
 import bandwatch
 from bandwatch.errors import InputError, Notice
-from bandwatch.recordings import Recording
+from bandwatch.recordings import Event, Recording
 from bandwatch.synthetic.patient import MONTAGE, patient
 from bandwatch.tasks.alarm_fitting import fit_alarm
 from bandwatch.tasks.continuous import ContinuousTrainer
 from bandwatch.tasks.dispatch import verdict
 from bandwatch.tasks.options import DetectOptions
+from support.trials import planted_trials
 
 
 def in_memory(recordings):
@@ -82,6 +83,17 @@ def test_prediction_is_claimed_only_for_a_planted_change(planted):
         ]
         assert scores["enough"] is None
         assert words[0].startswith("No better than chance")
+
+
+def test_files_that_are_all_seizure_may_come_before_all_the_background():
+    files = [
+        replace(
+            trial, kind="continuous", label=None, events=(Event(0, 30, "seizure"),) * (trial.label == "move")
+        )
+        for trial in sorted(planted_trials(6, seconds=30), key=lambda trial: trial.label)
+    ]
+    scores = bandwatch.train("detect", files, max_features=2).training["scores"]
+    assert (scores["found"], scores["false_alarms"]) == (3, 0)
 
 
 def test_files_without_annotations_are_not_taken_for_background(seizing):

@@ -11,7 +11,7 @@ from bandwatch.errors import InputError, notify
 from bandwatch.files import PathLike, write_atomically
 from bandwatch.model import model_file
 from bandwatch.model.feeding import Block, blocks
-from bandwatch.model.reading import read_like
+from bandwatch.model.reading import labelled_by_folder, read_like
 from bandwatch.model.result import Result, run_blocks
 from bandwatch.progress import track
 from bandwatch.recordings import Recording, conform, cut_records
@@ -73,9 +73,15 @@ class Model:
     def features(self) -> list[str]:
         return [column.name for column in self.layout.columns[self.layout.roles["feature"]]]
 
+    @property
+    def judges_trials(self) -> bool:
+        """Whether it gives each trial or clip a class."""
+        return "decision" in self.layout.roles
+
     def read(self, *paths: PathLike, **options: Any) -> list[Recording]:
         """Like `bandwatch.read`, with the rate, classes and span of the training data as defaults."""
-        return read_like(self.input, self.reading, paths, options)
+        recordings = read_like(self.input, self.reading, paths, options)
+        return labelled_by_folder(recordings, self.classes) if self.judges_trials else recordings
 
     def run(self, recordings: Recording | Sequence[Recording]) -> Result:
         """Run on the C core, which gives the bits that a board gives."""

@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from bandwatch.core import Input
-from bandwatch.errors import InputError, notify
+from bandwatch.errors import notify
 from bandwatch.files import PathLike
 from bandwatch.recordings import Recording, read
+from bandwatch.recordings.classes import as_trial, present_classes
 from bandwatch.recordings.names import matching_channels
 from bandwatch.recordings.recording import Loader, Samples
 
@@ -29,22 +30,27 @@ def read_like(
     options = {
         "default_fs": signal.fs,
         "default_channels": signal.channels,
+        "default_classes": remembered.get("classes", ()),
         "span": remembered.get("span"),
         **given,
     }
     # An event list belongs to its own recordings; on any others it would be silently wrong.
     if remembered.get("events_of") == _resolved(paths):
         options.setdefault("events", remembered.get("events"))
-    try:
-        recordings = read(paths, **{"classes": remembered.get("classes"), **options})
-    except InputError:
-        if "classes" in given or not remembered.get("classes"):
-            raise
-        recordings = read(paths, **options)
-        notify(f"the data lacks some of the classes {', '.join(remembered['classes'])}, so all of it is read")
+    recordings = read(paths, **options)
     if len(given.get("channels", ())) == len(signal.channels):
         return [_standing_in(recording, signal.channels) for recording in recordings]
     return recordings
+
+
+def labelled_by_folder(recordings: list[Recording], classes: Sequence[str]) -> list[Recording]:
+    """A class folder that is named alone still gives its files their class."""
+    if any(one.label is not None or one.events is not None or not one.path for one in recordings):
+        return recordings
+    folders = [Path(one.path or "").absolute().parent.name for one in recordings]
+    entries = present_classes(classes, set(folders))
+    pairs = zip(recordings, folders, strict=True)
+    return [as_trial(one, entries[folder]) if folder in entries else one for one, folder in pairs]
 
 
 def _resolved(paths: Sequence[PathLike]) -> list[str]:

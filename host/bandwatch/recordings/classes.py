@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from bandwatch.errors import InputError, notify
@@ -22,6 +23,16 @@ def match_classes(classes: Sequence[str], labels: Collection[str], where: object
     return entries
 
 
+def present_classes(classes: Sequence[str], labels: Collection[str]) -> dict[str, str]:
+    """Like `match_classes`, for data that may lack some of them."""
+    entries = {label: label for label in labels if label in classes}
+    for entry in classes:
+        for part in entry.split("+"):
+            with suppress(InputError):
+                entries = dict.fromkeys(_matching_labels(part, labels, ""), entry) | entries
+    return entries
+
+
 def as_trial(recording: Recording, label: str | None) -> Recording:
     """The stretches of one file share a group, so that they never land on both sides of a fold."""
     stretch = recording.kind == "continuous" and recording.name != recording.path
@@ -34,12 +45,15 @@ def pick_trials(
     span: tuple[float, float] | None,
     numbers: tuple[int, int] | None,
     where: object,
+    strict: bool = True,
 ) -> list[Recording]:
-    """Apply `classes`, `span` and the range of trial `numbers`."""
+    """Apply `classes`, `span` and the range of trial `numbers`. Unless `strict`, classes may be absent."""
     labels = {recording.label for recording in recordings if recording.label is not None}
     marked = {event.label for recording in recordings for event in recording.events or ()}
-    if classes and marked and not labels:
-        entries = match_classes(classes, marked, where)
+    entries: dict[str, str] = {}
+    if classes and (named := labels or marked):
+        entries = match_classes(classes, named, where) if strict else present_classes(classes, named)
+    if entries and not labels:
         trials = []
         for recording in recordings:
             cues = [event for event in recording.events or () if event.label in entries]
@@ -52,12 +66,13 @@ def pick_trials(
             one.kind == "trial" and not one.group and one.name != one.path for one in recordings
         )
         recordings = _in_range(recordings, numbers, by_file=in_one_file)
-    if classes and labels:
-        entries = match_classes(classes, labels, where)
+    if entries:
         recordings = [replace(one, label=entries[one.label]) for one in recordings if one.label in entries]
         if not recordings:
-            raise InputError(f"{where}: none of these trials is of class {listed(classes)}; widen --trials")
-    elif classes:
+            raise InputError(
+                f"{where}: none of these trials is of class {listed(classes or ())}; widen --trials"
+            )
+    elif classes and strict:
         notify(f"{where}: has no labels or annotations, so --classes picks nothing out of it")
     if span and any(recording.kind == "continuous" for recording in recordings):
         notify(f"{where}: only seconds {span[0]:g} to {span[1]:g} of each recording are read")

@@ -27,6 +27,7 @@ def read(
     trials: Sequence[int] | None = None,
     default_fs: float | None = None,
     default_channels: Sequence[str] = (),
+    default_classes: Sequence[str] = (),
 ) -> list[Recording]:
     """The recordings in files and folders. Their samples stay on disk until they are asked for.
 
@@ -40,6 +41,7 @@ def read(
             record, they are counted within each class.
         default_fs: the rate to assume, with a notice, for files that state none.
         default_channels: names to read, when `channels` is not given, from files that have them all.
+        default_classes: like `classes`, when that is not given, as far as the data has them.
     """
     given = [paths] if isinstance(paths, str | os.PathLike) else paths
     places = list(dict.fromkeys(map(existing, given)))
@@ -55,7 +57,7 @@ def read(
         raise InputError(
             "a range of trials counts from 1 and cannot run backwards; write --trials FIRST:LAST"
         )
-    class_names = [str(entry) for entry in _several(classes)]
+    class_names = [str(entry) for entry in _several(classes) or default_classes]
     request = Request(
         fs and float(fs), default_fs and float(default_fs), _several(channels) or None, default_channels
     )
@@ -71,7 +73,7 @@ def read(
         raise InputError(f"{where}: holds {held}; give EDF, BDF, GDF, WAV, text, .mat or .npz files")
     seconds = None if span is None else (span[0], span[1])
     numbers = None if trials is None else (trials[0], trials[1])
-    return pick_trials(_with_like_rates(recordings), class_names, seconds, numbers, where)
+    return pick_trials(_with_like_rates(recordings), class_names, seconds, numbers, where, bool(classes))
 
 
 def _several(entries: Sequence[str | int] | int | None) -> list[str | int]:

@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from bandwatch.board.profiles import Profile
-from bandwatch.core.stages.vote import Vote
 from bandwatch.model import Model, Result
 from bandwatch.recordings import Recording
 from bandwatch.report.bearing import bearing_sections, bearing_tiles
@@ -105,8 +104,7 @@ def _signal_sections(model: Model, result: Result, trained: bool) -> list[Sectio
 def _are_trials(model: Model, recordings: Sequence[Recording]) -> bool:
     separate = model.task == "classify" or recordings[0].kind != "continuous"
     labelled = any(recording.label is not None for recording in recordings)
-    votes = any(isinstance(stage, Vote) for stage in model.stages)
-    return votes and (separate or labelled) and len(recordings) > _FEW_RECORDINGS
+    return model.judges_trials and (separate or labelled) and len(recordings) > _FEW_RECORDINGS
 
 
 def _run_tiles(result: Result, found: Found) -> list[Tile]:

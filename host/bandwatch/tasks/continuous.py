@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import asdict, replace
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,8 +15,8 @@ from bandwatch.model import Model
 from bandwatch.progress import track
 from bandwatch.recordings import Recording
 from bandwatch.scoring.classes import Floats, Labels
-from bandwatch.scoring.folds import blocks
-from bandwatch.scoring.spans import common, inside
+from bandwatch.scoring.spans import Spans, as_spans, common, inside, without
+from bandwatch.scoring.time_folds import TimeFolds
 from bandwatch.scoring.timeline import Timeline, annotated
 from bandwatch.tasks import escalation, events
 from bandwatch.tasks.alarm_fitting import LOWEST, AlarmFit, fit_alarm
@@ -27,6 +26,7 @@ from bandwatch.tasks.sampling import UNLABELLED, balanced_sample
 from bandwatch.tasks.search import INNER_FOLDS, Examples, Search, Size, TooFewExamples
 
 _OUTER_FOLDS = 12
+_ALWAYS = as_spans([-np.inf, np.inf])
 _WINDOW_S = {"detect": 2.0, "predict": 4.0}
 # A predictor's shortest outlasts the Kalman filter's start after a gap.
 _PERSISTENCES_S = {"detect": (2, 3, 5, 8), "predict": (120, 300)}
@@ -41,13 +41,13 @@ class _Windows(NamedTuple):
     middles: Floats
     allowed: NDArray[np.bool_]
     labels: Labels
-    segment: Labels
+    seizure: Labels
     folds: Labels
     examples: Examples
 
 
 class ContinuousTrainer:
-    """Time is cut into segments, one for each seizure, and every fold is made of whole segments."""
+    """`PredictOptions` make it a predictor."""
 
     def __init__(self, recordings: Sequence[Recording], options: DetectOptions) -> None:
         self._task = "predict" if isinstance(options, PredictOptions) else "detect"
@@ -62,18 +62,15 @@ class ContinuousTrainer:
         self.recordings = self._measurer.recordings
         self._window_s, self._hop_s = size / fs, size / 2 / fs
         self._smoothing = [Kalman.over(max(options.smooth / self._hop_s, 1))] if options.smooth else []
-        extents = self._rules.extents
-        cuts = np.minimum((extents[:-1, 1] + extents[1:, 0]) / 2, extents[1:, 0])
-        self._edges = np.r_[-np.inf, cuts, np.inf]
-        count = len(self._folds())
-        self.scheme = "one seizure left out" if count == len(extents) else f"{count} folds of whole seizures"
+        self._folds = TimeFolds(self._rules.extents, self._timeline.recorded, options.folds or _OUTER_FOLDS)
+        self.scheme = self._folds.scheme
         self._smoothed: tuple[Measured, NDArray[np.int16]] | None = None
 
     def train(self, forward: bool = True) -> Model:
         """The model of all the recordings, with its cross-validated scores, and those `forward` in time."""
         scores = self.cross_validate()
         scores["forward"] = self._validate_forward() if forward else None
-        model = self._fit(np.array([[-np.inf, np.inf]]), summarise=True)
+        model = self._fit(_ALWAYS, summarise=True)
         training = dict(model.training)
         tried = training.pop("escalation")
         if self._task == "predict":
@@ -83,12 +80,9 @@ class ContinuousTrainer:
     def cross_validate(self) -> dict[str, Any]:
         """Leave one seizure out, with its share of the background."""
         guard = self._window_s + 3 * self.options.smooth  # training windows remember this much of the past
-        folds = self._folds()
         outcomes = [
-            self._test(
-                self._fit(np.array([[-np.inf, start - self._window_s], [end + guard, np.inf]])), start, end
-            )
-            for start, end in track(folds, "Cross-validating")
+            self._test(self._fit(without(_ALWAYS, spans + np.array([-self._window_s, guard]))), spans)
+            for spans in track(self._folds.left_out, "Cross-validating")
         ]
         keys = ("seizures", "found", "false_alarms", "hours", "auc")
         by_fold = [events.score(self._rules, [each]) for each in outcomes]
@@ -101,30 +95,30 @@ class ContinuousTrainer:
     def _validate_forward(self) -> dict[str, Any] | None:
         """Train on the past alone. The first seizure, and any with too little before it, goes unscored."""
         outcomes = []
-        for start, end in track(self._folds()[1:], "Validating forward in time"):
+        for start, end in track(self._folds.in_order[1:], "Validating forward in time"):
             try:
-                outcomes.append(
-                    self._test(self._fit(np.array([[-np.inf, start - self._window_s]])), start, end)
-                )
+                model = self._fit(as_spans([-np.inf, start - self._window_s]))
+                outcomes.append(self._test(model, as_spans([start, end])))
             except TooFewExamples:
                 continue
         scores = events.score(self._rules, outcomes) if outcomes else {}
         return {key: value for key, value in scores.items() if key != "roc"} or None
 
-    def _folds(self) -> list[tuple[float, float]]:
-        segments = range(len(self._rules.targets))
-        fold = blocks(segments, min(len(segments), self.options.folds or _OUTER_FOLDS))
-        edges = self._edges[np.flatnonzero(np.diff(fold, prepend=-1, append=-1))].tolist()
-        return list(pairwise(edges))
-
-    def _test(self, model: Model, start: float, end: float) -> events.Outcome:
-        parts = [part for part in self._timeline.between(start, end) if part.length >= model.source.size]
+    def _test(self, model: Model, spans: Spans) -> events.Outcome:
+        parts = [
+            part
+            for span in spans
+            for part in self._timeline.between(*span)
+            if part.length >= model.source.size
+        ]
+        if not parts:
+            raise TooFewExamples(
+                f"{self.recordings[0].name}: too short to hold a seizure out; record for longer"
+            )
         starts = np.array([part.start for part in parts], float)
-        return events.outcome(
-            self._rules, model.run(parts), starts, common(self._timeline.recorded, [start, end])
-        )
+        return events.outcome(self._rules, model.run(parts), starts, common(self._timeline.recorded, spans))
 
-    def _fit(self, allowed: Floats, summarise: bool = False) -> Model:
+    def _fit(self, allowed: Spans, summarise: bool = False) -> Model:
         """Everything is fitted on the `allowed` spans."""
         windows = self._windows(allowed)
         search = Search(windows.measured, windows.examples, self.classes, self.options)
@@ -142,7 +136,7 @@ class ContinuousTrainer:
         training = {"escalation": tried, **search.summary(size, step.classifier)} if summarise else {}
         return Model(self._task, signal, tuple(stages), self.classes, training=training)
 
-    def _windows(self, allowed: Floats) -> _Windows:
+    def _windows(self, allowed: Spans) -> _Windows:
         starts, fs = self._timeline.starts + self._window_s / 2, self._measurer.signal.fs
         measured = self._measurer.measure(
             lambda record, first: self._labels(starts[record] + first / fs, allowed)
@@ -154,22 +148,19 @@ class ContinuousTrainer:
         labels, good = self._labels(middles, allowed), result["quality"] == 0
         usable = np.flatnonzero((labels != UNLABELLED) & good.any(axis=1))
         rows = usable[balanced_sample(labels[usable], self.options.seed)]
-        segment = np.searchsorted(self._edges, middles, "right") - 1
-        # A segment whose seizure is not among the examples joins the one before it.
-        taught = np.unique(segment[rows][labels[rows] == 1])
-        folds = np.maximum(np.searchsorted(taught, segment, "right") - 1, 0)
-        folds = folds * min(len(taught), INNER_FOLDS) // max(len(taught), 1)
+        seizure = self._folds.nearest(middles)
+        folds = _inner_folds(labels, seizure, np.unique(seizure[rows][labels[rows] == 1]))
         examples = Examples(levels[rows], good[rows], labels[rows], folds[rows], alike=True)
-        return _Windows(measured, levels, middles, inside(allowed, middles), labels, segment, folds, examples)
+        return _Windows(measured, levels, middles, inside(allowed, middles), labels, seizure, folds, examples)
 
     def _fit_alarm(self, scores: NDArray[np.int16], windows: _Windows) -> AlarmFit:
         stated = self.options.persistence
         times = _PERSISTENCES_S[self._task] if stated is None else (stated,)
         lengths = {min(max(round(time / self._hop_s), 1), 32767) for time in times}
         block = np.where(windows.labels == 0, windows.middles // self._rules.alarm_gap_s, -1).astype(np.intp)
-        return fit_alarm(scores, np.where(windows.labels == 1, windows.segment, -1), block, sorted(lengths))
+        return fit_alarm(scores, np.where(windows.labels == 1, windows.seizure, -1), block, sorted(lengths))
 
-    def _labels(self, middles: Floats, allowed: Floats) -> Labels:
+    def _labels(self, middles: Floats, allowed: Spans) -> Labels:
         return np.where(inside(allowed, middles), events.label_windows(self._rules, middles), UNLABELLED)
 
     def _check_seizures(self) -> None:
@@ -192,6 +183,14 @@ class ContinuousTrainer:
             raise InputError(f"{where}: the seizures have no durations; give them in a file with --events")
         if usable < marked:
             notify(f"{marked - usable} seizures follow another or a gap too closely to be predicted")
+
+
+def _inner_folds(labels: Labels, seizure: Labels, taught: Labels) -> Labels:
+    """Each window's fold: the `taught` seizures are dealt out whole, and the background in equal runs."""
+    count = max(min(len(taught), INNER_FOLDS), 1)
+    by_seizure = np.maximum(np.searchsorted(taught, seizure, "right") - 1, 0) * count // max(len(taught), 1)
+    background = np.cumsum(labels == 0)
+    return np.where(labels == 0, (background - 1) * count // max(background[-1], 1), by_seizure)
 
 
 def _held_out_scores(windows: _Windows, search: Search, size: Size, classifier: str) -> NDArray[np.int16]:

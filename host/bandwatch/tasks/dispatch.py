@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from bandwatch.core.stages.vote import Vote
 from bandwatch.errors import InputError
 from bandwatch.model import Model, Result
 from bandwatch.recordings import Recording
@@ -29,7 +28,7 @@ def evaluate(model: Model, data: Recording | Sequence[Recording] | Result) -> di
     if model.task == "health":
         return health.evaluate(model, result)
     by_class = any(recording.label is not None for recording in result.recordings)
-    if model.task == "classify" or (by_class and any(isinstance(stage, Vote) for stage in model.stages)):
+    if model.task == "classify" or (by_class and model.judges_trials):
         return trials.evaluate(model, result)
     return events.evaluate(model, result)
 

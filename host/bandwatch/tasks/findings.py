@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from bandwatch.core.stages.vote import Vote
 from bandwatch.errors import InputError
 from bandwatch.files import PathLike, write_atomically
 from bandwatch.model import Model, Result
@@ -28,7 +27,7 @@ def findings(model: Model, result: Result) -> dict[str, Any]:
         "bad_windows": int(np.count_nonzero(result["quality"])),
         "alarms": health.describe_alarms(model, result) if model.task == "health" else _alarms(result),
     }
-    if any(isinstance(stage, Vote) for stage in model.stages):
+    if model.judges_trials:
         names = [
             None if label == UNDECIDED else model.classes[label] for label in decide(model, result).called
         ]

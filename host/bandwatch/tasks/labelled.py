@@ -1,5 +1,6 @@
 """Detect, predict and classify: which trainer suits the recordings, and what their classes are."""
 
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import fields
@@ -46,7 +47,8 @@ def trainer_for(
 def _classes(task: str, recordings: Sequence[Recording], order: Sequence[str]) -> list[str]:
     present = sorted({recording.label or "" for recording in recordings}, key=natural_key)
     classes = [name for name in order if name in present] + [name for name in present if name not in order]
-    where = recordings[0].path or recordings[0].name
+    paths = [os.path.abspath(recording.path) for recording in recordings if recording.path]
+    where = os.path.commonpath(paths) if paths else "the data"
     if len(classes) < 2:
         raise InputError(f"{where}: the data has only one class, {classes[0]}; add recordings of a second")
     if task == "classify":
@@ -57,6 +59,8 @@ def _classes(task: str, recordings: Sequence[Recording], order: Sequence[str]) -
             "or use `train classify`"
         )
     wanted = [bool(is_seizure(name) if task == "detect" else _PREICTAL.search(name)) for name in classes]
+    if task == "predict" and not any(wanted) and any(map(is_seizure, classes)):
+        raise InputError(f"{where}: has seizure clips, and none from before a seizure; use `train detect`")
     if wanted[0] == wanted[1]:
         notify(f"the alarm is for class {classes[1]}; for the other, name it last in --classes")
     return classes[::-1] if wanted == [True, False] else classes

@@ -99,7 +99,7 @@ class TrialTrainer:
         size = search.best(Size(self.options.electrodes, self.options.max_features), classifier)
         ending: list[Stage] = [Vote(self._span)]
         if self._task != "classify":
-            ending.append(Alarm(persistence=self._span))
+            ending.append(Alarm(persistence=self._span // 2 + 1))
         signal, stages = search.stages(size, classifier, [Mean(self._span)])
         training = search.summary(size, classifier) if summarise else {}
         return Model(self._task, signal, (*stages, *ending), self.classes, training=training)

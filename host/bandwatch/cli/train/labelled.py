@@ -75,7 +75,7 @@ def _train_subjects(work: Sequence[Any], outputs: Outputs, jobs: int | None, sch
         say_json({"task": work[0].task, "subjects": rows})
     else:
         say_table(summary_table(rows))
-        say(f"Saved the models and {SUMMARY} in {folder}.")
+        say(f"{folder} holds {SUMMARY} and {sum(not row['error'] for row in rows)} of {len(rows)} models.")
     if failed := [row["subject"] for row in rows if row["error"]]:
         error = InputError if len(failed) == len(rows) else CheckError
         raise error(
