@@ -1,4 +1,6 @@
-import emlearn
+from importlib.util import find_spec  # importing emlearn itself would make NumPy raise on underflow
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -48,7 +50,14 @@ def classes_from_emlearn(model, rows, folder):
     export(model, "emlearn", folder)
     kind = "int16_t" if (folder / "model_classifier.csv").exists() else "float"
     (folder / "main.c").write_text(PROGRAM)
-    run("cc", f"-DFEATURE={kind}", f"-I{emlearn.includedir}", "main.c", "-lm", folder=folder)
+    run(
+        "cc",
+        f"-DFEATURE={kind}",
+        f"-I{Path(find_spec('emlearn').origin).parent}",
+        "main.c",
+        "-lm",
+        folder=folder,
+    )
     printed = run(folder / "a.out", stdin="\n".join(f"{a} {b}" for a, b in rows).encode())
     return np.array(printed.split(), int)
 

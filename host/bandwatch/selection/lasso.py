@@ -33,6 +33,7 @@ class _LassoSearch(Search):
         return [(penalties, coefficients) for penalties, _, coefficients in paths]
 
     def choose(self, columns: Indices) -> Choice:
+        columns = self.table.distinct(columns)  # rounding can let a copy onto the path
         paths = self._paths(columns)
         knots = np.unique(np.concatenate([penalties for penalties, _ in paths]))[::-1]
         order: list[int] = []
