@@ -147,6 +147,14 @@ def test_compare_goes_on_after_a_failure(command, trials, monkeypatch):
     assert "cannot be told apart" in command("compare", "classify", trials, "--fs", 128, *methods, *QUICK).out
 
 
+@pytest.mark.parametrize("classes", ["ab", "abc"])
+def test_compare_can_score_every_yardstick(classes):
+    trials = planted_trials(12 * len(classes), classes, seconds=1)
+    rows = comparing.compare("classify", trials, list(comparing.YARDSTICKS), jobs=1, folds=2).methods
+    assert {row["name"]: row["error"] for row in rows} == dict.fromkeys(comparing.YARDSTICKS)
+    assert rows[0]["auc"] > 0.9
+
+
 def test_compare_ranks_detectors_by_their_events(command, cohort):
     printed = command(
         "compare", "detect", cohort / "chb01", "--methods", "svm,threshold", "--jobs", 1, *QUICK

@@ -32,7 +32,8 @@ class EkraSelector(Selector):
     Parameters, beside those of `Selector`
     ----------
     max_features : None keeps as many columns as have more than the mean relevance.
-    explained : the projection has as many dimensions as hold this share of the variance.
+    explained : the projection has as many dimensions as hold this share of the variance. At the paper's
+        0.95, most dimensions of a wide table keep the principal axes they started from, and swamp the rest.
     max_iter : the most iterations of the optimiser.
     early_stopping : iterate only as long as helps held-out rows. A wide table is otherwise learned by heart.
     max_samples : the cost is quadratic in the rows, so no more than these are used.
@@ -45,7 +46,7 @@ class EkraSelector(Selector):
         electrodes: int | None = None,
         channels: Channels | None = None,
         *,
-        explained: float = 0.95,
+        explained: float = 0.5,
         max_iter: int = 300,
         early_stopping: bool = True,
         max_samples: int = 500,

@@ -137,10 +137,9 @@ def _try_yardstick(name: str, trainer: TrialTrainer) -> _Tried:
             .build(recordings[0].fs, trainer.options.seed)
             .fit(trials[~tested], labels[~tested])
         )
-        features, classifier = fitted[:-1].transform(trials[tested]), fitted[-1]
-        rate = getattr(classifier, "decision_function", None) or classifier.predict_proba
-        called[tested] = classifier.predict(features)
-        scores[tested] = rate(features).reshape(tested.sum(), -1)[:, -scores.shape[1] :]
+        rate = getattr(fitted, "decision_function", None) or fitted.predict_proba
+        called[tested] = fitted.predict(trials[tested])
+        scores[tested] = rate(trials[tested]).reshape(tested.sum(), -1)[:, -scores.shape[1] :]
         counts.append(count_features(fitted))
     return _Tried(
         class_scores(labels, called, scores), channels, int(np.median(counts)), right=called == labels

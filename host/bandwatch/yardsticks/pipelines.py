@@ -63,7 +63,7 @@ def wavelet_packet(fs: float, seed: int, *, classifier: str) -> Pipeline:
 def relevance(fs: float, seed: int, *, analysis: str, cepstra: bool) -> Pipeline:
     features = [RhythmCepstra(fs)] if cepstra else [CspSignals(fs), ShortTimeFeatures(fs)]
     last: dict[str, list[BaseEstimator]] = {
-        "ekra-s": [RankedNeighbours(EkraSelector(None, random_state=seed))],
+        "ekra-s": [RankedNeighbours(EkraSelector(None, explained=0.95, random_state=seed))],
         "ekra-es": [EkraProjection(random_state=seed), RankedNeighbours()],
         "vra": [RankedNeighbours(VraSelector(None))],
     }
