@@ -150,7 +150,7 @@ class _Session:
     def _send(self, block: Block) -> None:
         frames, at = block.frames, 0
         width = 2 if frames.min() >= -(2**15) and frames.max() < 2**15 else 3
-        data = frames.astype("<i4").view(np.uint8).reshape(-1, 4)[:, :width].tobytes()
+        data = frames.astype("<i4", order="C").view(np.uint8).reshape(-1, 4)[:, :width].tobytes()
         stride, expected = width * frames.shape[1], iter(self._host.push(frames))
         while at < len(frames) and not self._ended:
             count = min(max(self._pace.size // stride, 1), self._due, len(frames) - at)

@@ -28,9 +28,11 @@ class Input:
 
     def to_counts(self, samples: NDArray[np.float64]) -> NDArray[np.int32]:
         """Channels x samples in `unit` -> frames x channels of raw counts, as a converter gives them."""
-        counts = samples.T / self.scale
-        np.clip(np.rint(counts, out=counts), RAW_MIN, RAW_MAX, out=counts)
-        return np.ascontiguousarray(counts, dtype=np.int32)
+        counts = np.empty(samples.shape, np.int32)
+        for row, channel in zip(counts, samples, strict=True):  # a channel at a time stays in the cache
+            scaled = channel / self.scale
+            row[:] = np.rint(scaled, out=scaled).clip(RAW_MIN, RAW_MAX, out=scaled)
+        return counts.T
 
 
 class Output(NamedTuple):

@@ -41,7 +41,7 @@ class Bank:
 
     def push(self, frames: NDArray[np.int32]) -> NDArray[np.int16]:
         def run(part: tuple[list[int], Pipeline]) -> NDArray[np.int16]:
-            return part[1].push(frames[:, part[0]])
+            return part[1].push(frames[:, part[0][0] : part[0][-1] + 1])
 
         if frames.size < _SAMPLES_WORTH_THREADS:
             results = list(map(run, self._parts))
