@@ -144,7 +144,15 @@ def test_a_board_that_restarts_ends_the_recording_and_loses_nothing(start, tmp_p
     assert read(path)[0].channels == ("C3", "C4")
 
 
-def test_ctrl_c_in_the_middle_of_a_write_ends_cleanly(tmp_path, monkeypatch):
+@pytest.fixture
+def ctrl_c_works():
+    """A job that a script starts in the background inherits an ignored Ctrl-C."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_in_the_middle_of_a_write_ends_cleanly(tmp_path, monkeypatch, ctrl_c_works):
     def interrupted(self, offset, data, put=EdfWriter._put):
         signal.raise_signal(signal.SIGINT)
         put(self, offset, data)
