@@ -1,43 +1,38 @@
-"""Runs every `sh` and `python` block of the guides, in order, in an empty folder. DATA is the public data."""
+"""Runs every `sh` and `python` block of the guides, in order, in an empty folder. DATA is the public data.
 
-import glob
+The deployment guide needs a board on the desk, and is followed in board/test_deployment_guide.py.
+"""
+
 import re
-import shlex
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[1]
-GUIDES = ("seizures", "motor-imagery", "bearings", "training", "python")
+from support.guides import ROOT, blocks, type_in
+from support.toolchains import run
+
+GUIDES = (
+    *("seizures", "motor-imagery", "bearings", "export"),
+    *("recordings", "training", "classifiers", "python"),
+)
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-
-
-def blocks(page):
-    return re.findall(
-        r"^```(sh|python)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
-    )
-
-
-def commands(text):
-    lines = (shlex.split(line, comments=True) for line in text.replace("\\\n", " ").splitlines())
-    return [words for words in lines if words]
+READERS_OWN_C = "void halt(void);\nvoid raise_alarm(void);\n"
 
 
 @pytest.mark.parametrize("guide", GUIDES)
 def test_a_guides_commands_run(guide, command, request, tmp_path, monkeypatch):
-    found, names = blocks(ROOT / "docs" / f"{guide}.md"), {}
-    assert found
+    found, names = blocks(guide), {}
+    assert {"sh", "python"} & {language for language, _ in found}
     if any("DATA" in text for _, text in found):
         (tmp_path / "DATA").symlink_to(request.getfixturevalue("data").resolve())
     monkeypatch.chdir(tmp_path)
     for language, text in found:
         if language == "python":
             exec(text, names)
-            continue
-        for program, *words in commands(text):
-            assert program == "bandwatch"
-            outcome = command(*(path for word in words for path in sorted(glob.glob(word)) or [word]))
-            assert outcome.status == 0, (words, outcome.err)
+        elif language == "sh":
+            type_in(text, command)
+        elif language == "c":
+            (tmp_path / "own.c").write_text(READERS_OWN_C + text)
+            run("cc", "-std=c99", "-Wall", "-Wextra", "-Werror", "-Iout", "-c", "own.c")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
