@@ -25,6 +25,13 @@ def test_the_planted_band_is_found_and_little_else_is_kept():
     assert verdict(model, model.training["scores"])[0].startswith("Better than chance")
 
 
+def test_a_few_trials_suffice_to_find_a_plain_rhythms_electrode():
+    for seed in range(8):
+        assert bandwatch.train("classify", planted_trials(10, strength=2, seed=seed), folds=2).channels == [
+            "C4"
+        ]
+
+
 @pytest.mark.parametrize(
     "option",
     [

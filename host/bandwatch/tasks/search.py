@@ -23,6 +23,7 @@ _COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48)
 _AS_GOOD = 0.5  # standard errors of the paired difference in loss
 _NEGLIGIBLE = 0.002  # of the loss: one error in a thousand
 _COST_IF_ALIKE = 0.1
+_EXAMPLES_A_FEATURE = 8
 _UNTESTED_FEATURES = 3  # kept when there is too little data to hold any out
 
 
@@ -88,7 +89,7 @@ class Search:
         if set(labels[np.isin(folds, self.folds)]) != every:
             self.folds = []
         self._tested = np.isin(folds, self.folds) if self.folds else np.ones(len(labels), bool)
-        self._selectors: dict[tuple[int, int | None], Selector] = {}
+        self._selectors: dict[tuple[int, int, int | None], Selector] = {}
         self._fits: dict[tuple[Any, ...], Fit] = {}
 
     def best(self, most: Size, classifier: str) -> Size:
@@ -106,7 +107,7 @@ class Search:
 
     def fit(self, size: Size, classifier: str, without: int | None = None) -> Fit:
         """Select and fit on all the examples, or `without` one fold."""
-        order = self._selector(size.electrodes, without).order_[: size.features].tolist()
+        order = self._selector(size, without).order_[: size.features].tolist()
         columns = self.measured.candidates.in_stage_order(order)
         key = (classifier, without, *columns)
         if key not in self._fits:
@@ -144,7 +145,7 @@ class Search:
             scores, labels = self.held_out(tried, classifier)
             accuracy = np.average(leaders(scores) == labels, weights=self._weights[self._tested])
             curve.append({**tried._asdict(), "accuracy": round(float(accuracy), 4)})
-        relevance = by_channel_and_band(self.measured, self._selector(size.electrodes, None).relevance_)
+        relevance = by_channel_and_band(self.measured, self._selector(size, None).relevance_)
         return {"curve": curve, "relevance": relevance, **self.measured.evidence}
 
     def _sizes(self, most: Size, classifier: str) -> list[Size]:
@@ -156,15 +157,22 @@ class Search:
             for kept in _up_to(limit, _COUNTS)
         ]
 
-    def _selector(self, electrodes: int, without: int | None) -> Selector:
-        if (electrodes, without) not in self._selectors:
+    def _selector(self, size: Size, without: int | None) -> Selector:
+        """One fit serves all the sizes that the examples can carry.
+
+        A selector compares electrodes on all the features that it may pick. Given too many for the examples,
+        it finds that noise separates them as well as the signal does.
+        """
+        rows = self._folds != without
+        counts = np.bincount(self._labels[rows])
+        carried = int(counts.min()) * len(counts) // _EXAMPLES_A_FEATURE
+        limit = max(size.features, min(self._options.max_features, carried))
+        key = (size.electrodes, limit, without)
+        if key not in self._selectors:
             needs = [feature.channels for feature in self._features]
-            selector = SELECTORS[self._options.selector](self._options.max_features, electrodes, needs)
-            rows = self._folds != without
-            self._selectors[electrodes, without] = self._seeded(selector).fit(
-                self._table[rows], self._labels[rows]
-            )
-        return self._selectors[electrodes, without]
+            selector = SELECTORS[self._options.selector](limit, size.electrodes, needs)
+            self._selectors[key] = self._seeded(selector).fit(self._table[rows], self._labels[rows])
+        return self._selectors[key]
 
     def _seeded(self, estimator: Any) -> Any:
         takes_seed = "random_state" in estimator.get_params()
