@@ -115,7 +115,7 @@ def test_events_outside_the_recording_are_reported(tmp_path, edf):
     (recording,), notes = read_with_notes(
         edf, events=save(tmp_path / "l.csv", "onset,duration\n195,9\n900,1\n")
     )
-    assert marked(recording) == [(195, 5, "seizure")] and "left out 1 events" in notes
+    assert marked(recording) == [(195, 5, "seizure")] and "left out 1 event " in notes
 
 
 @pytest.mark.parametrize("name", ["labels.csv", "labels.xlsx"])

@@ -9,6 +9,7 @@ from bandwatch.scoring.prediction import Prediction
 from bandwatch.scoring.spans import as_spans, common, seconds, without
 from bandwatch.scoring.time_folds import TimeFolds
 from bandwatch.scoring.timeline import TimedAlarm, Timeline
+from bandwatch.tasks.wording import verdict
 
 HOUR = 3600.0
 
@@ -25,6 +26,19 @@ def test_detection_follows_szcores_tolerances():
     assert scores["false_alarms_per_hour"] == 1
     assert scores["f1"] == pytest.approx(4 / 7)
     assert scores["latency_s"] == (-25 + 115) / 2
+
+
+def test_a_long_seizure_has_one_latency_though_it_counts_as_three():
+    scores = Detection(as_spans([(1000, 1800)])).score(as_spans([(0, HOUR)]), [TimedAlarm(1001, 1800, 1005)])
+    assert (scores["seizures_marked"], scores["seizures"], scores["found"]) == (1, 3, 3)
+    assert scores["latency_s"] == 5
+
+
+def test_the_verdict_explains_joined_seizures_and_too_few():
+    scores = Detection(as_spans([(100, 120), (180, 200)])).score(as_spans([(0, 600)]), at(105))
+    words = verdict("detect", scores)
+    assert words[0].startswith("Too little data to tell from chance: 1 of 1 seizure found")
+    assert words[2].startswith("The 2 marked seizures count as 1")
 
 
 def test_gaps_are_not_counted_as_hours():

@@ -7,6 +7,7 @@ from typing import Any
 
 from bandwatch.errors import InputError, notify
 from bandwatch.recordings.loaders import Shifted
+from bandwatch.recordings.names import counted
 from bandwatch.recordings.recording import Event, Recording
 
 
@@ -97,9 +98,7 @@ def cut_trials(
                 part(recording, first, length, name=name, kind="trial", label=cue.label, events=None)
             )
     if len(trials) < len(cues):
-        notify(
-            f"{recording.name}: left out {len(cues) - len(trials)} trials that reach outside the recording"
-        )
+        notify(f"{recording.name}: left out {counted(len(cues) - len(trials), 'trial')} reaching outside it")
     return trials
 
 

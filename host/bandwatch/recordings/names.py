@@ -48,6 +48,10 @@ def keyword(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
 def listed(names: Iterable[object], most: int = 12) -> str:
     """Names for a one-line message."""
     texts = [str(name) for name in names]

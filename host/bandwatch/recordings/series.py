@@ -116,10 +116,11 @@ def on_one_clock(files: Files, listed_starts: Mapping[Path, float], request: Req
     if len(starts) < len(files):
         return everything
     if not _apart(files, starts):
-        where = next(iter(files)).parent
-        request.note(
-            where, "the files' clocks overlap, so they are taken in order of name, with gaps between"
-        )
+        if max(starts.values()) > 1:  # otherwise each merely counts from its own start
+            request.note(
+                next(iter(files)).parent,
+                "the files' clocks overlap, so they are taken in order of name, with gaps between",
+            )
         end = min(starts.values()) - 1
         for path in files:
             starts[path] = end + 1

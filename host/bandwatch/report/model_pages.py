@@ -8,6 +8,7 @@ from pathlib import Path
 from bandwatch.board.profiles import Profile
 from bandwatch.model import Model, Result
 from bandwatch.recordings import Recording
+from bandwatch.recordings.names import counted
 from bandwatch.report.bearing import bearing_sections, bearing_tiles
 from bandwatch.report.choice import choice_section
 from bandwatch.report.cost import cost_section
@@ -17,7 +18,7 @@ from bandwatch.report.page import Page, Section, Table, Tile
 from bandwatch.report.scores import score_tiles, scores_section
 from bandwatch.report.spectra import spectra_section
 from bandwatch.report.trials import Trials
-from bandwatch.report.wording import Found, counted, findings_table, findings_verdict
+from bandwatch.report.wording import Found, findings_table, findings_verdict
 from bandwatch.tasks import health
 from bandwatch.tasks.dispatch import verdict
 from bandwatch.tasks.wording import Scores, beats_chance

@@ -2,11 +2,9 @@
 
 from typing import Any
 
+from bandwatch.recordings.names import counted
+
 Found = dict[str, Any]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def findings_table(found: Found) -> list[list[str]]:

@@ -49,18 +49,24 @@ class Detection:
             scoring = EventScoring(truth, found, _RULES)
             hits, false_alarms = hits + int(scoring.tp), false_alarms + int(scoring.fp)
             events += [(start + stretch[0], end + stretch[0]) for start, end in scoring.ref.events]
-        allowed = [(start - _RULES.toleranceStart, end + _RULES.toleranceEnd) for start, end in events]
-        latencies = [
-            min(alarm.raised for alarm in near) - event[0]
-            for event, (first, last) in zip(events, allowed, strict=True)
-            if (near := [alarm for alarm in alarms if alarm.start < last and alarm.end > first])
-        ]
+        latencies = _latencies(merged(events, 1 / _RATE), alarms)
         distinct = merged(raised, self.alarm_gap_s)
-        reach = np.mean([last - first for first, last in allowed]) if events else 0.0
+        reach = np.diff(events).mean() + _RULES.toleranceStart + _RULES.toleranceEnd if events else 0.0
         chance = 1 - math.exp(-(len(distinct) * reach + seconds(distinct)) / seconds(scored))
         return {
             **event_rates(len(events), hits, false_alarms, seconds(scored) / 3600),
+            "seizures_marked": sum(seconds(common(mark, scored)) > 0 for mark in marks),
             "latency_s": float(np.median(latencies)) if latencies else None,
             "chance": chance,
             "p_value": chance_of_at_least(hits, len(events), chance),
         }
+
+
+def _latencies(seizures: Spans, alarms: Sequence[TimedAlarm]) -> list[float]:
+    """Of those found. They are whole seizures: the later parts of one that SzCORE splits have no onset."""
+    latencies = []
+    for onset, end in seizures.tolist():
+        first, last = onset - _RULES.toleranceStart, end + _RULES.toleranceEnd
+        if near := [alarm.raised for alarm in alarms if alarm.start < last and alarm.end > first]:
+            latencies.append(min(near) - onset)
+    return latencies

@@ -11,6 +11,7 @@ from bandwatch.errors import InputError, notify
 from bandwatch.model import Result
 from bandwatch.recordings import Recording, seizures
 from bandwatch.recordings.cutting import part
+from bandwatch.recordings.names import counted
 from bandwatch.scoring.spans import merged
 
 _UNKNOWN_GAP_S = 86400.0  # so that nothing carries over between files whose times are not known
@@ -73,5 +74,7 @@ def annotated(recordings: Sequence[Recording]) -> list[Recording]:
     if len(unknown) == len(recordings):
         raise InputError(f"{unknown[0]}: no seizure annotations were found; name their file with --events")
     if unknown:
-        notify(f"left out {len(unknown)} recordings, such as {unknown[0]}, that no annotations cover")
+        notify(
+            f"left out {counted(len(unknown), 'recording')} that no annotations cover, such as {unknown[0]}"
+        )
     return [recording for recording in recordings if recording.events is not None]

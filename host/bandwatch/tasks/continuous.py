@@ -14,6 +14,7 @@ from bandwatch.errors import InputError, notify
 from bandwatch.model import Model
 from bandwatch.progress import track
 from bandwatch.recordings import Recording
+from bandwatch.recordings.names import counted
 from bandwatch.scoring.classes import Floats, Labels
 from bandwatch.scoring.spans import Spans, as_spans, common, inside, without
 from bandwatch.scoring.time_folds import TimeFolds
@@ -171,8 +172,8 @@ class ContinuousTrainer:
         )
         if marked < 2:
             raise InputError(
-                f"{where}: the annotations hold {marked} seizures, and one must be left out to score; "
-                "give at least 2, with labels such as `seizure` or `sz`"
+                f"{where}: the annotations hold {counted(marked, 'seizure')}, and one must be left out "
+                "to score; give at least 2, with labels such as `seizure` or `sz`"
             )
         if usable < 2:
             raise InputError(
@@ -182,7 +183,9 @@ class ContinuousTrainer:
         if self._task == "detect" and (np.diff(self._rules.targets) > 0).sum() < 2:
             raise InputError(f"{where}: the seizures have no durations; give them in a file with --events")
         if usable < marked:
-            notify(f"{marked - usable} seizures follow another or a gap too closely to be predicted")
+            notify(
+                f"left out {counted(marked - usable, 'seizure')} too soon after another or a gap to predict"
+            )
 
 
 def _inner_folds(labels: Labels, seizure: Labels, taught: Labels) -> Labels:

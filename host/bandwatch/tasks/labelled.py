@@ -9,7 +9,7 @@ from typing import Any
 from bandwatch.errors import InputError, notify
 from bandwatch.recordings import Recording
 from bandwatch.recordings.events.szcore import is_seizure
-from bandwatch.recordings.names import listed, natural_key
+from bandwatch.recordings.names import counted, listed, natural_key
 from bandwatch.tasks.continuous import ContinuousTrainer
 from bandwatch.tasks.options import DetectOptions, Options, PredictOptions
 from bandwatch.tasks.trials import TrialTrainer
@@ -32,12 +32,11 @@ def trainer_for(
         return ContinuousTrainer(recordings, settings)
     if not labelled:
         marks = sorted({event.label for recording in recordings for event in recording.events or ()})
-        remedy = (
-            f"cut trials with --classes from {listed(marks)}" if marks else "give a folder of class folders"
-        )
-        raise InputError(f"{recordings[0].name}: the recordings have no classes; {remedy}")
+        remedy = "give a folder with a folder for each of two or more"
+        remedy = f"cut trials with --classes from {listed(marks)}" if marks else remedy
+        raise InputError(f"{recordings[0].name}: the recordings have no classes, or only one; {remedy}")
     if len(labelled) < len(recordings):
-        notify(f"left out {len(recordings) - len(labelled)} recordings that have no class")
+        notify(f"left out {counted(len(recordings) - len(labelled), 'recording')} without a class")
     general = {field.name: options.pop(field.name) for field in fields(Options) if field.name in options}
     if options:
         notify(f"ignored --{', --'.join(options)}: for continuous recordings only, and these are separate")

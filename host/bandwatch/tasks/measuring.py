@@ -20,6 +20,7 @@ from bandwatch.model.feeding import blocks
 from bandwatch.model.result import run_blocks
 from bandwatch.progress import track
 from bandwatch.recordings import Recording, common_channels, conform
+from bandwatch.recordings.names import counted
 from bandwatch.scoring.classes import Labels
 from bandwatch.tasks import offers
 from bandwatch.tasks.options import Options
@@ -136,5 +137,5 @@ def window_size(fs: float, seconds: float, longest: int, where: str) -> int:
 
 def long_enough(recordings: Sequence[Recording], size: int) -> list[Recording]:
     if short := [recording.name for recording in recordings if recording.length < size]:
-        notify(f"left out {len(short)} recordings, such as {short[0]}, that are shorter than a window")
+        notify(f"left out {counted(len(short), 'recording')} shorter than a window, such as {short[0]}")
     return [recording for recording in recordings if recording.length >= size]

@@ -18,7 +18,7 @@ from bandwatch.errors import InputError, notify
 from bandwatch.model import Model, Result
 from bandwatch.progress import track
 from bandwatch.recordings import Recording
-from bandwatch.recordings.names import listed
+from bandwatch.recordings.names import counted, listed
 from bandwatch.scoring.classes import UNDECIDED, Floats, Labels, class_scores, leaders
 from bandwatch.scoring.folds import trial_folds
 from bandwatch.tasks.measuring import Measured, Measurer, alike, long_enough, window_size
@@ -143,7 +143,7 @@ def evaluate(model: Model, result: Result) -> dict[str, Any]:
             f"{listed(model.classes)}; give labelled data, or use `bandwatch run`"
         )
     if not known.all():
-        notify(f"left out {(~known).sum()} recordings that have none of the model's classes")
+        notify(f"left out {counted(int((~known).sum()), 'recording')} with none of the model's classes")
     truth = np.array([model.classes.index(label) for label in labels if label in model.classes])
     found = decide(model, result)
     return score(model, truth, Decisions(found.called[known], found.scores[known]))

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from bandwatch.recordings.names import counted
 from bandwatch.scoring.intervals import SIGNIFICANCE
 
 Scores = dict[str, Any]
@@ -20,9 +21,13 @@ def _trails_the_commonest(scores: Scores) -> bool:
     return "confusion" in scores and scores["accuracy"] <= scores["chance"]
 
 
+def _is_perfect(scores: Scores) -> bool:
+    return bool(scores["accuracy" if "confusion" in scores else "f1"] == 1)
+
+
 def _opening(scores: Scores) -> str:
     if scores["p_value"] >= SIGNIFICANCE:
-        return "No better than chance"
+        return "Too little data to tell from chance" if _is_perfect(scores) else "No better than chance"
     return "Better than guessing, but weak" if _trails_the_commonest(scores) else "Better than chance"
 
 
@@ -46,7 +51,7 @@ def _of_classes(scores: Scores) -> list[str]:
             f"{scores['specificity']:.1%} of {scores['classes'][0]}."
         )
     if scores["undecided"]:
-        lines.append(f"{scores['undecided']} recordings had no good window, and count as wrong.")
+        lines.append(f"{counted(scores['undecided'], 'recording')} had no good window: counted as wrong.")
     return lines + _scheme(scores)
 
 
@@ -60,6 +65,11 @@ def _of_events(task: str, scores: Scores) -> list[str]:
         f"Sensitivity {scores['sensitivity']:.0%} (95% interval {low:.0%} to {high:.0%}); "
         f"{same} at random would give {scores['chance']:.0%} (p = {scores['p_value']:.2g}).",
     ]
+    if scores.get("seizures_marked", scores["seizures"]) != scores["seizures"]:
+        lines.append(
+            f"The {scores['seizures_marked']} marked seizures count as {scores['seizures']}: SzCORE joins "
+            "those under 90 s apart, and splits those over 5 minutes."
+        )
     if scores.get("latency_s") is not None:
         lines.append(f"Median latency {scores['latency_s']:.1f} s from onset. Event F1 {scores['f1']:.2f}.")
     if task == "predict":
@@ -77,7 +87,9 @@ def _of_events(task: str, scores: Scores) -> list[str]:
 
 def _counts(task: str, scores: Scores) -> str:
     verb = "predicted" if task == "predict" else "found"
-    return f"{scores['found']} of {scores['seizures']} seizures {verb}, with {_false_alarms(scores)}"
+    return (
+        f"{scores['found']} of {counted(scores['seizures'], 'seizure')} {verb}, with {_false_alarms(scores)}"
+    )
 
 
 def _false_alarms(scores: Scores) -> str:
@@ -85,7 +97,7 @@ def _false_alarms(scores: Scores) -> str:
         return "no time between seizures in which to count false alarms"
     count, most = scores["false_alarms"], scores["false_alarms_per_hour_interval"][1]
     return (
-        f"{count} false alarm{'' if count == 1 else 's'} in {scores['hours']:.3g} h "
+        f"{counted(count, 'false alarm')} in {scores['hours']:.3g} h "
         f"({scores['false_alarms_per_hour']:.3g} an hour; at most {most:.3g})"
     )
 

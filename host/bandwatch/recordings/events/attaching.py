@@ -12,7 +12,7 @@ from bandwatch.recordings.events.lists import EventList, Extent, named_files, pl
 from bandwatch.recordings.events.sources import LIST_NAME, is_event_list, read_list
 from bandwatch.recordings.events.szcore import is_seizure, seizures
 from bandwatch.recordings.formats import read_edf, reader_for
-from bandwatch.recordings.names import folded, natural_key, visible
+from bandwatch.recordings.names import counted, folded, natural_key, visible
 from bandwatch.recordings.recording import Event, Recording
 from bandwatch.recordings.request import Request
 from bandwatch.recordings.series import Files, extent
@@ -104,7 +104,7 @@ class Attacher:
         extents = {path: Extent(stretches[0].start, extent(stretches)) for path, stretches in files.items()}
         placed, outside = place(source, extents)
         if outside:
-            self.request.note(source.path, f"left out {outside} events that lie outside the recordings")
+            self.request.note(source.path, f"left out {counted(outside, 'event')} outside the recordings")
         return {path: self._marked(files[path], events) for path, events in placed.items()}
 
     def _check_on_a_clock(self, source: EventList, files: Files) -> None:

@@ -10,6 +10,7 @@ from bandwatch.recordings.events.lists import Entry, EventList, Extent, named_fi
 from bandwatch.recordings.formats import read_delimited, read_edf, reader_for
 from bandwatch.recordings.formats.edf import read_edf_events
 from bandwatch.recordings.limits import MAX_LIST_BYTES, check_size, existing
+from bandwatch.recordings.names import counted
 from bandwatch.recordings.recording import Event
 from bandwatch.recordings.request import NoSignalError
 from bandwatch.recordings.text.decoding import read_text
@@ -66,5 +67,5 @@ def read_events(
         raise InputError(f"{path}: does not mention {file}; check the name")
     placed, outside = place(source, extents)
     if outside:
-        notify(f"{path}: left out {outside} events that end before the recording starts")
+        notify(f"{path}: left out {counted(outside, 'event')} ending before the recording starts")
     return tuple(event for events in placed.values() for event in events)
