@@ -150,7 +150,7 @@ def test_memory_does_not_grow_with_the_samples():
         ({"rpm": 1800, "geometry": (9, 7.9, 39, 0)}, "smaller ROLLER"),
         ({"rpm": 0.5, "geometry": GEOMETRY}, "no fault line"),
         ({"record_length": 0.001}, "record of 6 samples"),
-        ({"stopped_below": 50}, "only 0 healthy records"),
+        ({"stopped_below": 50}, "only 0 of the healthy records"),
         ({"method": "ies", "learn_on_node": True}, "no board runs IES"),
     ],
 )

@@ -186,3 +186,20 @@ def test_bad_input_gets_one_line(command, trials, cohort, detector, tmp_path, ar
     assert len(refused.err.splitlines()) == 1
     assert words in refused.err
     assert not (tmp_path / "m.json").exists()
+
+
+def test_a_model_replaces_an_earlier_one_and_never_a_recording(command, trials, tmp_path):
+    recording, model = next(shutil.copytree(trials, tmp_path / "data").glob("*/*.csv")), tmp_path / "model"
+    before, train = recording.read_bytes(), ("train", "classify", tmp_path / "data", "--fs", 128, *QUICK)
+    assert "would replace" in command(*train, "-o", recording).err and recording.read_bytes() == before
+    assert [command(*train, "-o", model).status for _ in range(2)] == [0, 0]
+
+
+@pytest.mark.parametrize("name", ["events.tsv", "night_events.tsv", "night.tsv", "named/truth.tsv"])
+def test_alarms_never_replace_the_annotations(command, cohort, detector, tmp_path, name):
+    night, truth = shutil.copy(cohort / "chb01/synthetic_01.edf", tmp_path / "night.edf"), tmp_path / name
+    run = ("run", detector, night, "-o", truth)
+    assert [command(*run).status for _ in range(2)] == [0, 0]
+    truth.write_text(marks := "onset\tduration\teventType\n5\t10\tsz\n")
+    refused = command(*run, *(("--events", truth) if "/" in name else ()))
+    assert refused.status == 2 and "would replace" in refused.err and truth.read_text() == marks

@@ -11,6 +11,7 @@ from bandwatch.tasks.alarm_fitting import fit_alarm
 from bandwatch.tasks.continuous import ContinuousTrainer
 from bandwatch.tasks.dispatch import verdict
 from bandwatch.tasks.options import DetectOptions
+from support.models import FS, burst_model, burst_recording
 from support.trials import planted_trials
 
 
@@ -42,6 +43,12 @@ def test_a_detector_finds_the_seizures_of_another_day(seizing, options):
     assert later["found"] >= 2
     assert later["false_alarms"] <= 2
     assert 0 < later["latency_s"] < 30
+
+
+def test_a_recording_at_another_gain_is_not_scored_in_silence():
+    loud = Recording.from_array(burst_recording().samples * 1e5, FS, ("C3", "C4"), unit="uV", events=())
+    with pytest.warns(Notice, match="skipped 100% of the windows"):
+        bandwatch.evaluate(burst_model(), loud)
 
 
 def test_the_wavelet_front_end_ranks_seizures_above_the_background(seizing):

@@ -59,3 +59,5 @@ def command(
         say(f"The node is running with sensor {flashed.sensor}: {wired}.")
     else:
         say("The node is running. It has no sensor (--sensor), so it only serves `bandwatch verify`.")
+    if (port or "").partition(":")[0] == "sim":
+        say("This simulated board ends with the command; `bandwatch sim` keeps one up.")

@@ -1,6 +1,7 @@
 """`bandwatch run`."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import click
@@ -8,6 +9,7 @@ import click
 from bandwatch.cli.data_options import data_options, json_option
 from bandwatch.cli.output import say, say_json, say_table
 from bandwatch.cli.reporting import Report, report_option
+from bandwatch.errors import InputError
 
 
 @click.command(epilog="Example: bandwatch run chb01.json chbmit/chb01/chb01_03.edf -o events.tsv")
@@ -31,6 +33,8 @@ def command(
     from bandwatch.report.wording import findings_table, findings_verdict
     from bandwatch.tasks.findings import findings, write_events
 
+    if out and "events" in reading and Path(out).resolve() == Path(reading["events"]).resolve():
+        raise InputError(f"{out}: the alarms would replace these annotations; choose another -o")
     model = Model.load(model_path)
     result = model.run(model.read(*data, **reading))
     found = findings(model, result)

@@ -15,11 +15,11 @@ def findings_table(found: Found) -> list[list[str]]:
 
 def findings_verdict(found: Found) -> list[str]:
     what = "decision" if found["task"] == "classify" else "alarm"
-    lines = [f"{counted(len(found[f'{what}s']), what)} in {counted(found['recordings'], 'recording')}."]
+    whole, part = ("record", "record") if found["task"] == "health" else ("recording", "window")
+    lines = [f"{counted(len(found[f'{what}s']), what)} in {counted(found['recordings'], whole)}."]
     if found["bad_windows"]:
-        lines.append(
-            f"Skipped {found['bad_windows']} of {found['windows']} windows as flat, clipped or stopped."
-        )
+        skipped = f"{found['bad_windows']} of {counted(found['windows'], part)}"
+        lines.append(f"Skipped {skipped} as flat, clipped or stopped.")
     return lines
 
 

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from bandwatch.errors import InputError
+from bandwatch.errors import InputError, notify
 from bandwatch.model import Model, Result
 from bandwatch.recordings import Recording
 from bandwatch.tasks import events, health, trials, wording
 from bandwatch.tasks.labelled import trainer_for
 
 TASKS = ("detect", "predict", "classify", "health")
+_NOTABLY_BAD = 0.05  # of the windows
 
 
 def train(task: str, recordings: Recording | Sequence[Recording], **options: Any) -> Model:
@@ -27,6 +28,8 @@ def evaluate(model: Model, data: Recording | Sequence[Recording] | Result) -> di
     result = data if isinstance(data, Result) else model.run(data)
     if model.task == "health":
         return health.evaluate(model, result)
+    if len(result.values) and (bad := float((result["quality"] != 0).mean())) > _NOTABLY_BAD:
+        notify(f"skipped {bad:.0%} of the windows as flat or clipped; check the electrodes, gain and unit")
     by_class = any(recording.label is not None for recording in result.recordings)
     if model.task == "classify" or (by_class and model.judges_trials):
         return trials.evaluate(model, result)

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from bandwatch.errors import InputError
+from bandwatch.errors import InputError, notify
 from bandwatch.files import PathLike, write_atomically
 from bandwatch.model import Model, Result
 from bandwatch.recordings import Event, format_events_tsv
+from bandwatch.recordings.events.attaching import may_annotate
 from bandwatch.scoring.classes import UNDECIDED
 from bandwatch.scoring.spans import Spans, common, merged
 from bandwatch.scoring.timeline import Timeline, timed_alarms
@@ -64,8 +65,20 @@ def write_events(model: Model, result: Result, target: PathLike) -> list[Path]:
             timeline.starts[records[-1]] + result.recordings[records[-1]].duration,
         )
         events = _events(common(alarms, [start, end]) - start, label)
-        write_atomically(path, format_events_tsv(events, end - start, result.recordings[records[0]].start))
+        text = format_events_tsv(events, end - start, result.recordings[records[0]].start)
+        _spare_the_data(path, text, {result.recordings[record].path for record in records})
+        write_atomically(path, text)
     return list(members)
+
+
+def _spare_the_data(path: Path, text: str, sources: set[str | None]) -> None:
+    """Alarms look just like true annotations, so only the same ones may replace a list beside the data."""
+    if any(may_annotate(path, Path(source)) for source in sources if source):
+        if path.is_file() and path.read_bytes() != text.encode():
+            raise InputError(
+                f"{path}: the alarms would replace the data or its annotations; choose another -o"
+            )
+        notify(f"{path}: beside the data, these alarms may later be read as its annotations; move them")
 
 
 def _alarms(result: Result) -> list[dict[str, Any]]:

@@ -40,14 +40,24 @@ def output_options(function: Callable[..., Any]) -> Callable[..., Any]:
     ) -> Any:
         from bandwatch.board.profiles import load_profile
 
-        if Path(path).is_file() and Path(path).resolve() in {
-            Path(each).resolve() for each in options["data"]
-        }:
-            raise InputError(f"{path}: the model would replace this recording; choose another -o")
+        _spare_other_files(Path(path))
         profile = None if board is None else load_profile(board)
         return function(outputs=Outputs(path, profile, report, as_json), **options)
 
     return with_outputs
+
+
+def _spare_other_files(target: Path) -> None:
+    """A forgotten name, as in `-o data/*.edf`, must not cost a recording."""
+    from bandwatch.model import Model
+
+    if target.is_file() and target.stat().st_size and target.suffix.lower() != ".json":
+        try:
+            Model.load(target)
+        except InputError:
+            raise InputError(
+                f"{target}: the model would replace this file; give -o a name that ends in .json"
+            ) from None
 
 
 def finish(

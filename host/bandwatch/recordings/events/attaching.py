@@ -153,6 +153,12 @@ class Attacher:
         return {path: [replace(one, events=()) for one in files[path]] for path in quiet}
 
 
+def may_annotate(path: Path, recording: Path) -> bool:
+    """Whether an event list at `path` could be found, unasked, as that recording's."""
+    beside = path.resolve().parent == recording.resolve().parent
+    return beside and _subject(path) in ("", _subject(recording))
+
+
 def _subject(path: Path) -> str:
     """What a file is about: `a.edf`, `a_events.tsv`, `a_eeg.edf` and `a.edf.seizures` are all about `a`."""
     return folded(re.sub(r"(_i?eeg|\.[eb]df)$", "", LIST_NAME.sub("", path.stem), flags=re.IGNORECASE))

@@ -51,7 +51,7 @@ def fit(recordings: Sequence[Recording], options: Options) -> tuple[Model, list[
     count = len(running) + unseen
     if count < LEAST_HEALTHY or not len(running):
         raise InputError(
-            f"{records[0].name}: only {len(running)} healthy records show the machine running; "
+            f"{records[0].name}: the machine runs in only {len(running)} of the healthy records; "
             f"give at least {LEAST_HEALTHY}, or cut long files with a shorter --record-length"
         )
 
