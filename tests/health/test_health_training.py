@@ -194,8 +194,10 @@ def test_compare_goes_on_past_a_method_that_fails():
     assert all(70 <= each["first_alarm_record"] < 100 for each in methods[2:])
 
 
-def test_a_stored_model_still_runs_as_it_did():
-    model = Model.load(FROZEN / "bearing-model-1.json")
+# IES is computed in floating point, so its last digit may differ between machines.
+@pytest.mark.parametrize(("name", "leeway"), [("bearing-model-1.json", 0), ("bearing-ies-model-1.json", 1)])
+def test_a_stored_model_still_runs_as_it_did(name, leeway):
+    model = Model.load(FROZEN / name)
     frames = np.arange(2048)[:, None] ** 3 % 509
     values = model.run(Recording.from_array(frames.T * model.input.scale, 6000, ["bearing"])).values
-    assert values.tolist() == model.training["values"]
+    np.testing.assert_allclose(values, model.training["values"], rtol=0, atol=leeway)
