@@ -25,6 +25,11 @@ def test_the_planted_band_is_found_and_little_else_is_kept():
     assert verdict(model, model.training["scores"])[0].startswith("Better than chance")
 
 
+def test_a_window_longer_than_the_trials_is_shortened_with_a_notice():
+    with pytest.warns(Notice, match="the window is 2 s"):
+        assert bandwatch.train("classify", planted_trials(12), window=60, **QUICK).source.size == 2 * FS
+
+
 def test_a_few_trials_suffice_to_find_a_plain_rhythms_electrode():
     for seed in range(8):
         assert bandwatch.train("classify", planted_trials(10, strength=2, seed=seed), folds=2).channels == [

@@ -17,6 +17,7 @@ from bandwatch.selection.electrodes import Budget, Channels
 from bandwatch.selection.table import Floats, Indices, Table
 
 _SHORTLIST = 4
+_MOST_COMPARED = 16  # columns by which sets of channels are compared; the cost grows with its square
 
 
 def check_count(name: str, value: object, least: int = 1) -> None:
@@ -51,7 +52,8 @@ class Search(ABC):
         return budget.best_by_channel(peaks, _SHORTLIST) + self.most_separable(budget, _SHORTLIST)
 
     def most_separable(self, budget: Budget, count: int) -> list[Indices]:
-        return budget.best(lambda groups: [c.merit for c in forward(self.table, groups, self.limit)], count)
+        limit = min(self.limit, _MOST_COMPARED)
+        return budget.best(lambda groups: [c.merit for c in forward(self.table, groups, limit)], count)
 
 
 class Selector(SelectorMixin, BaseEstimator, ABC):

@@ -11,7 +11,7 @@ from bandwatch.selection.table import Floats, Indices, Table
 _DEPENDENT = 1e-7
 # Gains this close are equal but for rounding, which must not decide: it differs between machines.
 _TIE = 1e-7
-_BATCH_CELLS = 4_000_000
+_BATCH_CELLS = 250_000  # stays in the processor's cache
 
 
 class Choice(NamedTuple):

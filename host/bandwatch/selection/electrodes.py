@@ -20,14 +20,16 @@ class Budget:
     """At most `electrodes` channels, where `channels[i]` is the channel, or the channels, of column i."""
 
     def __init__(self, channels: Channels, electrodes: int) -> None:
-        needs = [np.atleast_1d(need).tolist() for need in channels]
-        number = {name: i for i, name in enumerate(sorted({name for need in needs for name in need}))}
-        self.needs = np.zeros((len(needs), len(number)), bool)
-        for column, need in enumerate(needs):
-            self.needs[column, [number[name] for name in need]] = True
+        needs = [need if isinstance(need, tuple) else np.atleast_1d(need).tolist() for need in channels]
+        names = sorted({name for need in needs for name in need})
+        # Thousands of columns have a few dozen needs between them, so sets are checked against those.
+        kinds: dict[frozenset[int], int] = {}
+        self._kind = np.array([kinds.setdefault(frozenset(need), len(kinds)) for need in needs], np.intp)
+        self._kinds = np.array([[name in kind for name in names] for kind in kinds], bool)
+        self.needs = self._kinds[self._kind]
         self.electrodes = electrodes
-        self.binds = electrodes < len(number)
-        self._sizes = self.needs.sum(axis=1)
+        self.binds = electrodes < len(names)
+        self._sizes = self._kinds.sum(axis=1)
         if self._sizes.min() > electrodes:
             raise InputError(
                 f"every feature needs {self._sizes.min()} channels or more, and the budget is {electrodes}; "
@@ -36,7 +38,7 @@ class Budget:
 
     def columns(self, channels: ChannelSet) -> Indices:
         """The columns that need no other channel."""
-        return np.flatnonzero(self.needs[:, channels].sum(axis=1) == self._sizes)
+        return np.flatnonzero((self._kinds[:, channels].sum(axis=1) == self._sizes)[self._kind])
 
     def best(self, score: Callable[[list[Indices]], list[float]], count: int) -> list[Indices]:
         """The columns of the `count` best channel sets. `score` rates many groups of columns in one call."""
@@ -56,7 +58,7 @@ class Budget:
         every = range(self.needs.shape[1])
         sizes = range(1, self.electrodes + 1)
         start = max((size for size in sizes if comb(len(every), size) <= _EXHAUSTIVE_SETS), default=1)
-        wider = self.needs[(self._sizes > start) & (self._sizes <= self.electrodes)]
+        wider = self._kinds[(self._sizes > start) & (self._sizes <= self.electrodes)]
         beam = leaders(
             [*combinations(every, start), *(tuple(np.flatnonzero(need).tolist()) for need in wider)]
         )

@@ -55,7 +55,7 @@ class ContinuousTrainer:
         self.options, self.classes = options, _CLASSES[self._task]
         recordings = alike(annotated(recordings))
         fs, longest = recordings[0].fs, max(recording.length for recording in recordings)
-        size = window_size(fs, options.window or _WINDOW_S[self._task], longest, recordings[0].name)
+        size = window_size(fs, options.window, _WINDOW_S[self._task], longest, recordings[0].name)
         self._timeline = Timeline(long_enough(recordings, size))
         self._rules = events.rules_for(self._timeline, options)
         self._check_seizures()

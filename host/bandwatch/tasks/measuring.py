@@ -124,15 +124,20 @@ def alike(recordings: Sequence[Recording]) -> list[Recording]:
     ]
 
 
-def window_size(fs: float, seconds: float, longest: int, where: str) -> int:
-    """The size nearest to `seconds` that is at most `longest` samples."""
+def window_size(fs: float, stated_s: float | None, default_s: float, longest: int, where: str) -> int:
+    """The size nearest to the stated or the default length that is at most `longest` samples."""
     fitting = [size for size in WINDOW_SIZES if size <= longest]
     if not fitting:
         raise InputError(
             f"{where}: {longest} samples are too few for a window of {WINDOW_SIZES[0]}; give longer "
             "recordings, or a wider --span"
         )
-    return min(fitting, key=lambda size: abs(math.log(size / fs / seconds)))
+    size = min(fitting, key=lambda size: abs(math.log(size / fs / (stated_s or default_s))))
+    if stated_s and not 0.7 < size / fs / stated_s < 1.42:  # further than rounding takes it
+        notify(
+            f"the window is {size / fs:.3g} s: the nearest to {stated_s:g} s that the data and board allow"
+        )
+    return size
 
 
 def long_enough(recordings: Sequence[Recording], size: int) -> list[Recording]:

@@ -178,9 +178,7 @@ def _framing(recordings: Sequence[Recording], window_s: float | None) -> tuple[i
     length = min(lengths[len(lengths) // 4], round(max(_LONGEST_TRIAL_S, window_s or 0) * fs))
     # A Hann window hardly sees its ends, so one of over half the trial would waste much of it.
     longest = length if window_s else min(length, max(length // 2, WINDOW_SIZES[0]))
-    size = window_size(
-        fs, window_s or (1 if length / fs < _SHORT_TRIAL_S else 2), longest, recordings[0].name
-    )
+    size = window_size(fs, window_s, 1 if length / fs < _SHORT_TRIAL_S else 2, longest, recordings[0].name)
     # Windows a quarter apart weigh all samples alike, and the last one ends with the trial.
     hops = min(math.ceil((length - size) / (size / 4)), MAX_SPAN - 1)
     return size, min((length - size) // hops, size) if hops else size // 4, hops + 1
