@@ -65,10 +65,18 @@ def test_narrow_bands_59_db_below_a_tone(size, loud, weak, amplitude):
     assert worst_error_db(counts, size, np.linspace(FS / size, FS / 2, 32)) < BUDGET_DB
 
 
-def test_real_eeg_matches_scipy(data):
-    files = sorted((data / "bonn").glob("*/*"))[::10]
-    errors = [worst_error_db(np.loadtxt(file).astype(int), size) for file in files for size in (128, 1024)]
+@pytest.mark.parametrize("edges", [EDGES, EDGES[2:]], ids=["drift in a band", "drift below the bands"])
+def test_real_eeg_matches_scipy(data, edges):
+    signals = [np.loadtxt(file).astype(int) for file in sorted((data / "bonn").glob("*/*"))[::10]]
+    errors = [worst_error_db(signal, size, edges) for signal in signals for size in (128, 1024)]
     assert len(errors) == 100 and max(errors) < BUDGET_DB
+
+
+@pytest.mark.parametrize("size", WINDOW_SIZES)
+@pytest.mark.parametrize("hertz", [0.1, 50], ids=["drift", "mains"])
+def test_bands_far_below_full_scale_interference_lose_little(hertz, size):
+    counts = np.rint(coloured_noise(4 * size, peak=3) + tone(4 * size, hertz / FS, 32000)).astype(int)
+    assert worst_error_db(counts, size, (4, 8, 13, 30)) < 0.6
 
 
 def test_ratios_and_relative_powers_leave_out_the_mains():
