@@ -6,6 +6,7 @@ import pytest
 
 from bandwatch.core import Input, run_on_table
 from bandwatch.core.stages.bands import Band, BandFeature, Bands
+from bandwatch.core.stages.clamp import Clamp
 from bandwatch.core.stages.threshold import Interval, Threshold
 from bandwatch.core.stages.trees import Trees
 from bandwatch.core.stages.vote import Vote
@@ -118,9 +119,22 @@ def test_nets_agree_with_the_core_unless_the_scores_all_but_tie(tmp_path, name, 
     )
 
 
+def test_a_clamp_goes_into_the_net(tmp_path):
+    learner, plain, _ = trained("svm", 2)
+    model = model_with(Clamp((3900, -1000), (4300, -700)), *learner.stages_)
+    rows = np.random.default_rng(1).integers([0, -9000], [8000, 9000], (300, 2))
+    result = run_on_table(model.stages[2:], rows)
+    clear = np.abs(result["score"][:, 0]) > 2
+    assert (result["class"] != run_on_table(plain.stages[2:], rows)["class"])[clear].any()
+    np.testing.assert_array_equal(
+        classes_from_emlearn(model, rows, tmp_path)[clear], result["class"][clear, 0]
+    )
+
+
 @pytest.mark.parametrize(
     ("model", "reason"),
     [
+        (model_with(Clamp((0, 0), (9, 9)), Threshold((Interval(0, 5),))), "a clamp before a tree"),
         (MODELS["quadratic"], "the quadratic classifier"),
         (MODELS["codes"], "the codes classifier"),
         (bearing_model(), "a health model, which has no classifier"),

@@ -11,7 +11,7 @@ from bandwatch.core import open_pipeline
 from bandwatch.model import Model
 
 FROZEN = Path(__file__).parents[1] / "frozen"
-FILES = ("models-1.jsonl", "wearable-models-1.jsonl")
+FILES = ("models-1.jsonl", "wearable-models-1.jsonl", "clamp-model-1.jsonl")
 SAMPLES = [json.loads(line) for name in FILES for line in (FROZEN / name).read_text().splitlines()]
 
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from bandwatch.core import Stage, run_on_table
 from bandwatch.core.stage import SCORE_ONE
+from bandwatch.core.stages.clamp import Clamp
 from bandwatch.core.stages.linear import PRODUCT_BITS, Linear
 from bandwatch.core.stages.net import Net
 from bandwatch.core.stages.threshold import Threshold
@@ -33,11 +34,14 @@ def files(model: Model, name: str) -> dict[str, str]:
     classifier, features = _classifier(model), len(model.features)
     if isinstance(classifier, Threshold):
         classifier = _threshold_as_tree(classifier, features)
+    clamps = [stage for stage in model.stages if isinstance(stage, Clamp)]
     if isinstance(classifier, Trees) and len(classifier.roots) == 1:
+        if clamps:
+            raise _refusal("a clamp before a tree")
         tree = _wrap_tree(classifier, features)
         code, csv = tree.save(name), {f"{name}_classifier.csv": tree.save(name, format="csv")}
     else:
-        layers = _layers(classifier, features)
+        layers = [layer for clamp in clamps for layer in _clamp_layers(clamp)] + _layers(classifier, features)
         layers.append(_probabilities(len(layers[-1].biases)))
         code, csv = net.c_generate_net_loadable(*zip(*layers, strict=True), prefix=name), {}
     return {
@@ -100,6 +104,15 @@ def _layers(stage: Stage, features: int) -> list[Layer]:
     if isinstance(stage, Trees):
         return _stump_layers(stage, features)
     raise _refusal(f"the {stage.name} classifier")
+
+
+def _clamp_layers(stage: Clamp) -> list[Layer]:
+    """clamp(x) = low + relu(x - low) - relu(x - high)."""
+    each, lows, highs = np.eye(len(stage.lows)), np.array(stage.lows, float), np.array(stage.highs, float)
+    return [
+        Layer("relu", np.hstack([each, each]), -np.concatenate([lows, highs])),
+        Layer("identity", np.vstack([each, -each]), lows),
+    ]
 
 
 def _stump_layers(stage: Trees, features: int) -> list[Layer]:
