@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from bandwatch.core import Input, Pipeline, pack
-from bandwatch.core.stages import correlation, wavelet
+from bandwatch.core.stages import amplitude, correlation, wavelet
+from bandwatch.core.stages.bands import LOG_ONE
 from bandwatch.core.stages.windows import Windows
 from bandwatch.errors import InputError, Notice
 from bandwatch.features import band_sets
@@ -38,6 +39,19 @@ def test_every_candidate_is_what_a_model_of_it_computes():
     levels = Bank(SIGNAL, source, candidates).push(FRAMES)[:, 3:]
     direct = Pipeline(pack(SIGNAL, [source, *front_ends(features, band_sets.MAINS)]).data).push(FRAMES)
     np.testing.assert_array_equal(candidates.table(levels), direct[:, 1:])
+
+
+def test_the_gain_response_is_what_a_gain_does_to_each_candidate():
+    bands = band_sets.standard_bands(256, 256)
+    features = [*band_sets.band_features(1, bands), *band_sets.asymmetries(3, bands)]
+    features += [*amplitude.all_features(3), *correlation.all_features(3), *wavelet.all_features(3)]
+    candidates, doublings = Candidates(features), np.array([1, 2, 0])
+    before, after = (
+        candidates.table(Bank(SIGNAL, Windows(256, 128), candidates).push(frames)[:, 3:]).mean(axis=0)
+        for frames in (FRAMES // 4, FRAMES // 4 << doublings.astype(np.int32))
+    )
+    expected = 2 * LOG_ONE * doublings @ candidates.gain_response(3)
+    np.testing.assert_allclose(after - before, expected, atol=LOG_ONE / 8)
 
 
 def test_a_flat_channel_spoils_no_other():

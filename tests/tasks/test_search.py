@@ -1,3 +1,4 @@
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -48,6 +49,34 @@ def test_a_high_band_is_kept_where_it_carries_the_class():
         return label * sum(tone(length, rng.uniform(92, 108) / FS, 4, rng.uniform(0, 6)) for _ in range(8))
 
     assert "O2 90-110 Hz" in bandwatch.train("classify", trials((0, 1), 8, muscle), folds=2).features
+
+
+def humming(hum_with):
+    """Class 1 has a faint rhythm on O2, and the class `hum_with` has mains hum there."""
+    return lambda label, length, rng: (
+        tone(length, 20 / FS, 20 * label, rng.uniform(0, 6))
+        + tone(length, 50 / FS, 200 * (label == hum_with), rng.uniform(0, 6))
+    )
+
+
+def test_hum_that_comes_with_one_class_is_not_taken_for_it():
+    model = bandwatch.train("classify", trials((0, 1), 12, humming(1)), folds=2)
+    assert bandwatch.evaluate(model, trials((0, 1), 12, humming(0), seed=1))["accuracy"] >= 0.9
+
+
+def test_amplitudes_that_were_asked_for_are_kept_despite_hum_with_a_notice():
+    with pytest.warns(Notice, match="mains hum makes up much of O2 line length"):
+        model = bandwatch.train("classify", trials((0, 1), 6, humming(1)), method="line-length", folds=2)
+    assert model.features == ["O2 line length"]
+
+
+@pytest.mark.parametrize(("takes", "found"), [(1, False), (4, True)])
+def test_a_line_is_found_only_if_takes_can_be_held_out(takes, found):
+    lines = trials((0, 1), 12, lambda label, length, _: tone(length, 42 / FS, 30 * label))
+    cut = [replace(one, group=f"{one.label} {row // 2 % takes}") for row, one in enumerate(lines)]
+    with warnings.catch_warnings(action="ignore", category=Notice):
+        model = bandwatch.train("classify", cut, folds=2)
+    assert any(band.high - band.low == 1 for band in bands_of(model)) == found
 
 
 def test_a_ratio_is_kept_where_it_surely_helps():

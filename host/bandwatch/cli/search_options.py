@@ -65,7 +65,9 @@ method_options = _options(
         "mrmr, fuzzy-entropy, ekra, vra.",
     ),
     _option("method", str, "The front end: bands (default), amplitude, line-length, wavelet, correlation."),
-    _option("bands", str, "standard, rhythms (default to classify), auto, or such as 4-8,8-13."),
+    _option(
+        "bands", str, "standard, fine (default to detect), rhythms (to classify), auto, or such as 4-8,8-13."
+    ),
     click.option("--probabilities", is_flag=True, default=None, help="Give probabilities as well as scores."),
 )
 detect_options = _options(

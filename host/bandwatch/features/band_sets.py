@@ -13,6 +13,10 @@ MAINS = (50.0, 60.0)
 _EEG_EDGES = (1, 4, 8, 13, 30, 50, 70, 90, 110, 128)
 # The mu and beta rhythms lie a little differently in everyone.
 RHYTHMS = ((6, 10), (8, 11), (10, 13), (10, 15), (12, 16), (13, 20), (16, 24), (20, 30), (24, 36), (8, 30))
+# A seizure's rhythm is often narrower than a standard band.
+HALVES = ((1, 2), (2, 4), (4, 6), (6, 8), (8, 10), (10, 13), (13, 20), (20, 30))
+# What each named set adds to the standard bands.
+NAMED_SETS: dict[str, Sequence[Range]] = {"standard": (), "fine": HALVES, "rhythms": RHYTHMS}
 _FEWEST_BANDS = 5
 _MOST_PAIRED_CHANNELS = 8  # pairs grow with the square
 
@@ -42,7 +46,9 @@ def parse_bands(text: str) -> list[Range]:
     except ValueError:
         bands = []
     if not bands or not all(0 <= low < high for low, high in bands):
-        raise InputError(f"--bands {text}: not understood; give standard, rhythms, auto or such as 4-8,8-13")
+        raise InputError(
+            f"--bands {text}: not understood; give standard, fine, rhythms, auto or such as 4-8,8-13"
+        )
     return bands
 
 

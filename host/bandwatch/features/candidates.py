@@ -56,6 +56,7 @@ class Candidates:
         self._plus = np.array([column[each[0]] for each in terms])
         self._minus = np.array([column[each[-1]] for each in terms])
         self.is_ratio = self._plus != self._minus
+        self.is_scanned = np.arange(len(self.features)) >= self._first_scanned
 
     def table(self, levels: NDArray[np.int16], columns: ArrayLike | None = None) -> NDArray[np.int16]:
         """Rows x `measured` -> rows x `features`, or only those `columns`."""
@@ -63,6 +64,13 @@ class Candidates:
         plus, minus = self._plus[wanted], self._minus[wanted]
         exact = levels[:, plus].astype(np.int32) - levels[:, minus] * (plus != minus)
         return exact.clip(-32768, 32767).astype(np.int16)
+
+    def gain_response(self, channel_count: int) -> NDArray[np.int8]:
+        """Channels x `features`: by how many dB each feature rises with one of that channel's gain."""
+        response = np.zeros((channel_count, len(self.measured)), np.int8)
+        for column, level in enumerate(self.measured):
+            response[level.channels, column] = not isinstance(level, CorrelationFeature)
+        return response[:, self._plus] - response[:, self._minus] * self.is_ratio
 
     def offered(self, table: NDArray[np.int16], labels: NDArray[np.intp]) -> NDArray[np.intp]:
         """The columns of a `table` of examples that a selector may choose among."""

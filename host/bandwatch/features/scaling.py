@@ -45,13 +45,18 @@ def choose_input(recordings: Sequence[Recording], size: int, most_gain: float = 
     return Input(first.fs, tuple(names[working].tolist()), step, first.unit), shift
 
 
-def _survey(recordings: Sequence[Recording], size: int) -> Iterator[NDArray[np.float64]]:
-    """For windows spread evenly over the signal, each channel's minimum, maximum and largest fraction."""
+def spread_windows(recordings: Sequence[Recording], size: int, most: int) -> Iterator[NDArray[np.float64]]:
+    """Up to `most` windows of channels x `size` samples, spread evenly over the signal."""
     firsts = np.cumsum([0, *(recording.length // size for recording in recordings)])
-    for window in np.unique(np.linspace(0, firsts[-1] - 1, _SURVEYED_WINDOWS).astype(int)).tolist():
+    for window in np.unique(np.linspace(0, firsts[-1] - 1, most).astype(int)).tolist():
         index = int(np.searchsorted(firsts, window, "right")) - 1
         start = (window - int(firsts[index])) * size
-        samples = recordings[index].read(start, start + size)
+        yield recordings[index].read(start, start + size)
+
+
+def _survey(recordings: Sequence[Recording], size: int) -> Iterator[NDArray[np.float64]]:
+    """For windows spread evenly over the signal, each channel's minimum, maximum and largest fraction."""
+    for samples in spread_windows(recordings, size, _SURVEYED_WINDOWS):
         present = np.isfinite(samples)
         mostly_present = present.mean(axis=1, keepdims=True) > 0.5
         samples = np.where(present & mostly_present, samples, np.nan)

@@ -15,6 +15,9 @@ class Task:
         supervised: it learns from labels or annotations, and is scored against them.
         raises_alarms: if not, it only names classes.
         forecasts: its alarms are wanted before the event, and not during it.
+        bands: the named set that its search offers by default.
+        robust: its default classifier is trained at varied gains, on clamped features. That suits large
+            changes in the signal, and would drown small ones.
         event_label: that of its alarms in an events file.
         recording_noun: what it calls a recording.
         window_noun: what it calls the stretch of signal behind one score.
@@ -25,14 +28,16 @@ class Task:
     supervised: bool = True
     raises_alarms: bool = True
     forecasts: bool = False
+    bands: str = "standard"
+    robust: bool = False
     event_label: str = "alarm"
     recording_noun: str = "recording"
     window_noun: str = "window"
 
 
-DETECT = Task(name="detect", product="seizure detector", event_label="sz")
+DETECT = Task(name="detect", product="seizure detector", bands="fine", robust=True, event_label="sz")
 PREDICT = Task(name="predict", product="seizure predictor", forecasts=True, event_label="warning")
-CLASSIFY = Task(name="classify", product="classifier", raises_alarms=False)
+CLASSIFY = Task(name="classify", product="classifier", raises_alarms=False, bands="rhythms")
 HEALTH = Task(
     name="health", product="bearing monitor", supervised=False, recording_noun="record", window_noun="record"
 )

@@ -51,7 +51,7 @@ class TrialTrainer:
         self, task: str, recordings: Sequence[Recording], classes: Sequence[str], options: Options
     ) -> None:
         self._task, self.classes = task_named(task), tuple(classes)
-        self.options = options.for_trials(task)
+        self.options = options.for_task(task)
         recordings = alike(recordings)
         size, hop, self._span = _framing(recordings, asked_window_s(recordings, options))
         recordings = long_enough(recordings, size)
@@ -109,7 +109,8 @@ class TrialTrainer:
         inner[members] = trial_folds(
             taught, INNER_FOLDS, self._shuffle, units_of(taught, self.options.in_order)
         )[0]
-        examples = Examples(levels[rows], good[rows], labels, inner[record[rows]], self._task.raises_alarms)
+        folds, task = inner[record[rows]], self._task
+        examples = Examples(levels[rows], good[rows], labels, folds, task.raises_alarms, task.robust)
         search = Search(extracted, examples, self.classes, self.options)
         classifier = self.options.classifier or "svm"
         size = search.best(Size(self.options.electrodes, self.options.max_features), classifier)

@@ -1,5 +1,6 @@
 """The candidate features that the options ask for."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -10,11 +11,14 @@ from numpy.typing import NDArray
 from bandwatch.core import Input
 from bandwatch.core.stages import amplitude, correlation, wavelet
 from bandwatch.core.stages.bands import Band, BandFeature
-from bandwatch.errors import InputError
+from bandwatch.errors import InputError, notify
 from bandwatch.features import band_sets
 from bandwatch.features.candidates import Candidates, Feature
 from bandwatch.features.fdmr import filter_responses, find_bands
+from bandwatch.features.hum import humming_features
 from bandwatch.features.peaks import peak_features, scan_features
+from bandwatch.recordings import Recording
+from bandwatch.recordings.names import listed
 from bandwatch.tasks.search.options import Options
 
 _HIGHEST_EEG_RATE = (
@@ -27,40 +31,51 @@ class LabelledWindows(NamedTuple):
     labels: NDArray[np.intp]
 
 
-def fixed_candidates(signal: Input, size: int, options: Options) -> Candidates:
-    """Those that do not depend on the labels."""
+def fixed_candidates(
+    signal: Input, size: int, options: Options, recordings: Sequence[Recording]
+) -> Candidates:
+    """Those that do not depend on the labels. `recordings` have the channels of `signal`."""
     count, mains = len(signal.channels), _mains(signal, options)
     if options.method == "wavelet":
         return Candidates(wavelet.all_features(count))
-    if options.method == "amplitude":
-        return Candidates(amplitude.all_features(count))
-    if options.method == "line-length":
-        return Candidates([amplitude.AmplitudeFeature(channel, "line length") for channel in range(count)])
+    if options.method in ("amplitude", "line-length"):
+        return Candidates(_amplitudes_alone(signal, size, options, recordings))
     features: list[Feature] = []
     for channel in range(count) if options.peaks else ():
         features += peak_features(channel, options.peaks or (), signal.fs, size, mains)
     if options.bands or not options.peaks:
+        if (options.bands or "standard") in band_sets.NAMED_SETS:  # bands that the user listed come alone
+            humming = humming_features(recordings, size, mains)
+            features += [feature for feature in amplitude.all_features(count) if feature not in humming]
         features += _band_features(signal, size, options)
     scans = options.bands == "rhythms" and not options.peaks
     scanned = [scan_features(channel, signal.fs, size, mains) for channel in range(count) if scans]
     return Candidates(list(dict.fromkeys(features)) + _correlations(count, options), mains, scanned)
 
 
+def _amplitudes_alone(
+    signal: Input, size: int, options: Options, recordings: Sequence[Recording]
+) -> list[amplitude.AmplitudeFeature]:
+    """They were asked for, so hum bars none of them."""
+    kinds = amplitude.KINDS if options.method == "amplitude" else ("line length",)
+    humming = humming_features(recordings, size, _mains(signal, options))
+    if names := [feature.describe(signal.channels) for feature in humming if feature.kind in kinds]:
+        notify(
+            f"mains hum makes up much of {listed(names)}, so the model may follow the hum; leave out "
+            "--method, or those --channels"
+        )
+    return [feature for feature in amplitude.all_features(len(signal.channels)) if feature.kind in kinds]
+
+
 def _band_features(signal: Input, size: int, options: Options) -> list[Feature]:
-    """A named set of bands comes with RMS and line length; bands that the user listed come alone."""
-    count, mains = len(signal.channels), _mains(signal, options)
-    named = options.bands in (None, "standard", "rhythms")
-    asked = (
-        band_sets.standard_bands(signal.fs, size, mains)
-        if named
-        else band_sets.parse_bands(options.bands or "")
-    )
+    count, mains, stated = len(signal.channels), _mains(signal, options), options.bands or "standard"
+    named = stated in band_sets.NAMED_SETS
+    asked = band_sets.standard_bands(signal.fs, size, mains) if named else band_sets.parse_bands(stated)
     wide = band_sets.usable(asked, signal.fs, size, mains)
     if not wide:
         raise InputError(f"no band holds an FFT bin at {signal.fs:g} Hz; change --bands, --window or --mains")
-    rhythms = band_sets.RHYTHMS if options.bands == "rhythms" else ()
-    every = band_sets.usable([*wide, *rhythms], signal.fs, size, mains)
-    features: list[Feature] = list(amplitude.all_features(count)) if named else []
+    every = band_sets.usable([*wide, *band_sets.NAMED_SETS.get(stated, ())], signal.fs, size, mains)
+    features: list[Feature] = []
     for channel in range(count):
         features += band_sets.band_features(channel, wide, every[len(wide) :])
     if options.electrodes > 1 and options.bands == "rhythms":

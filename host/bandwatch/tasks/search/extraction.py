@@ -92,9 +92,8 @@ class Extractor:
             examples = self._read_sample(label)
             return self._extract(*found_candidates(self.signal, self.source.size, self._options, examples))
         if self._fixed is None:
-            self._fixed = self._extract(
-                self.signal, fixed_candidates(self.signal, self.source.size, self._options), {}
-            )
+            candidates = fixed_candidates(self.signal, self.source.size, self._options, self.recordings)
+            self._fixed = self._extract(self.signal, candidates, {})
         return self._fixed
 
     def _read_sample(self, label: Callable[[Labels, Labels], Labels]) -> LabelledWindows:

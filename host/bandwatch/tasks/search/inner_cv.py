@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bandwatch.core import Input, Stage, run_on_table
+from bandwatch.core.stages.clamp import Clamp
 from bandwatch.errors import InputError
+from bandwatch.features.band_sets import NAMED_SETS
 from bandwatch.learners import LEARNERS, Learner, fit_sigmoid
 from bandwatch.scoring.classes import Floats, Labels, leaders
 from bandwatch.scoring.losses import brier_losses, ranking_losses
@@ -17,6 +19,7 @@ from bandwatch.selection import SELECTORS, PairwiseSelector
 from bandwatch.tasks.search.extraction import Extracted
 from bandwatch.tasks.search.options import Options, PredictOptions
 from bandwatch.tasks.search.relevance import by_channel_and_band
+from bandwatch.tasks.search.robustness import at_varied_gains, fit_clamp
 
 INNER_FOLDS = 4
 _COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48)
@@ -82,6 +85,7 @@ class Examples(NamedTuple):
         folds: each example's inner fold.
         alike: they are for an alarm, and many come from each of a few seizures, so they tell less than
             their number suggests.
+        robust: the default classifier learns them at varied gains, and clamps its features.
     """
 
     levels: NDArray[np.int16]
@@ -89,6 +93,16 @@ class Examples(NamedTuple):
     labels: Labels
     folds: Labels
     alike: bool
+    robust: bool = False
+
+
+class _Training(NamedTuple):
+    """What the selector and the learner see: `copies` of each example, within `clamp` if there is one."""
+
+    table: NDArray[np.int16]
+    labels: Labels
+    copies: int = 1
+    clamp: Clamp | None = None
 
 
 class Search:
@@ -107,7 +121,8 @@ class Search:
     def __init__(
         self, extracted: Extracted, examples: Examples, classes: Sequence[str], options: Options
     ) -> None:
-        levels, good, labels, folds, self._alike = examples
+        levels, good, labels, folds, self._alike, robust = examples
+        self._robust = robust and options.classifier in (None, "svm")
         for label in sorted(set(range(len(classes))) - set(labels.tolist())):
             raise TooFewExamples(
                 f"{extracted.result.recordings[0].name}: too little good signal of class {classes[label]} to "
@@ -125,6 +140,7 @@ class Search:
         if set(labels[np.isin(folds, self.folds)]) != every:
             self.folds = []
         self._tested = np.isin(folds, self.folds) if self.folds else np.ones(len(labels), bool)
+        self._trainings: dict[int | None, _Training] = {}
         self._selections: dict[tuple[Size, int | None], _Selection] = {}
         self._fits: dict[tuple[Any, ...], Fit] = {}
 
@@ -149,7 +165,7 @@ class Search:
         """Only in the default search. Stated features are wanted, and a predictor has no other defence
         than ratios against a change of gain."""
         options = self._options
-        by_default = options.selector == Options.selector and options.bands in (None, "standard", "rhythms")
+        by_default = options.selector == Options.selector and options.bands in (None, *NAMED_SETS)
         wanted = options.peaks or isinstance(options, PredictOptions)
         return by_default and not wanted and bool(self.extracted.candidates.is_ratio.any())
 
@@ -174,13 +190,14 @@ class Search:
         columns = self.extracted.candidates.in_stage_order(order)
         key = (classifier, without, *columns)
         if key not in self._fits:
-            rows = self._folds != without
+            table, labels, copies, clamp = self._training(without)
             learner: Learner = self._seeded(LEARNERS[classifier]())
             few = self._carried(None) < self._options.max_features
             if (self._alike or few) and classifier.startswith("svm"):
-                learner.set_params(C=_CAUTIOUS_COST)
-            learner.fit(self._table[:, columns][rows], self._labels[rows])
-            self._fits[key] = Fit(columns, learner.stages_)
+                learner.set_params(C=_CAUTIOUS_COST / copies)
+            learner.fit(table[:, columns], labels)
+            clamps = [clamp.of(columns)] if clamp else []
+            self._fits[key] = Fit(columns, (*clamps, *learner.stages_))
         return self._fits[key]
 
     def held_out(self, size: Size, classifier: str) -> tuple[NDArray[np.int16], Labels]:
@@ -239,12 +256,28 @@ class Search:
             self._selections[key] = self._select(*key)
         return self._selections[key]
 
-    def _select(self, size: Size, without: int | None) -> _Selection:
+    def _training(self, without: int | None) -> _Training:
         rows = self._folds != without
-        table, labels = self._table[rows], self._labels[rows]
-        offered = self.extracted.candidates.offered(table, labels)
+        if not self._robust:
+            return _Training(self._table[rows], self._labels[rows])
+        if without not in self._trainings:
+            response = self.extracted.candidates.gain_response(len(self.extracted.signal.channels))
+            table, labels = at_varied_gains(
+                self._table[rows], self._labels[rows], response, self._options.seed
+            )
+            clamp = fit_clamp(table, labels)
+            clamped = table.clip(np.array(clamp.lows, np.int16), np.array(clamp.highs, np.int16))
+            self._trainings[without] = _Training(clamped, labels, len(labels) // int(rows.sum()), clamp)
+        return self._trainings[without]
+
+    def _select(self, size: Size, without: int | None) -> _Selection:
+        table, labels, _, _ = self._training(without)
+        candidates = self.extracted.candidates
+        offered = candidates.offered(table, labels)
         if not size.ratios:
-            offered = offered[~self.extracted.candidates.is_ratio[offered]]
+            offered = offered[~candidates.is_ratio[offered]]
+        if not self.folds:  # a line in a class's only take may be a loose electrode's interference
+            offered = offered[~candidates.is_scanned[offered]]
         needs = [self._features[column].channels for column in offered.tolist()]
         selector = self._seeded(SELECTORS[self._options.selector](size.features, size.electrodes, needs))
         if isinstance(selector, PairwiseSelector):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 from bandwatch.errors import InputError
-from bandwatch.features.band_sets import parse_bands
+from bandwatch.features.band_sets import NAMED_SETS, parse_bands
 from bandwatch.learners import LEARNERS
 from bandwatch.learners.base import MAX_FEATURES
 from bandwatch.selection import SELECTORS
@@ -17,7 +17,7 @@ METHODS = ("bands", "amplitude", "line-length", "wavelet", "correlation")
 _WITH_BANDS = ("bands", "correlation")
 _BACKGROUND_S = 300.0
 _LONGEST_S = 7 * 86400
-_BAND_SETS = ("standard", "rhythms", "auto")
+_BAND_SETS = (*NAMED_SETS, "auto")
 _ALIASES = {"linear": "svm", "tree": "cart", "j": "separability", "bab": "branch-and-bound", "mlp": "net"}
 
 
@@ -32,7 +32,8 @@ class Options:
         selector: a name in `SELECTORS`.
         method: the front end: bands, amplitude (RMS and line length alone, with no FFT), line-length,
             wavelet (whitened energies), or correlation (beside the bands).
-        bands: standard, rhythms (with narrow mu and beta bands), auto (FDMR), or such as "4-8,8-13".
+        bands: standard, fine (with the halves of those up to 30 Hz), rhythms (with narrow mu and beta
+            bands), auto (FDMR), or such as "4-8,8-13".
         peaks: the frequencies of known lines, in hertz. Their features take the place of the default bands.
         mains: the frequencies whose harmonics are left out.
         window: seconds, rounded to a power of two in samples.
@@ -79,10 +80,12 @@ class Options:
         if self.window is not None and not 0 < self.window < 1e6:
             raise InputError(f"a window of {self.window:g} s is impossible; give a positive --window")
 
-    def for_trials(self, task: str) -> Self:
-        """With the narrow mu and beta bands, if the task is to classify and no features were stated."""
+    def for_task(self, task: str) -> Self:
+        """With that task's bands, if no features were stated."""
         unstated = self.bands is None and self.peaks is None and self.method in _WITH_BANDS
-        return replace(self, bands="rhythms") if unstated and not task_named(task).raises_alarms else self
+        return replace(self, bands=task_named(task).bands) if unstated else self
+
+    for_trials = for_task  # its name in 0.2.0
 
     def _settle_peaks(self) -> None:
         given: Any = self.peaks

@@ -83,7 +83,8 @@ class ContinuousTrainer:
     def __init__(self, recordings: Sequence[Recording], options: DetectOptions) -> None:
         self._task = PREDICT if isinstance(options, PredictOptions) else DETECT
         self._defaults = _DEFAULTS[self._task]
-        self.options, self.classes = options, self._defaults.classes
+        self.options = options = options.for_task(self._task.name)
+        self.classes = self._defaults.classes
         recordings = alike(sorted(annotated(recordings), key=lambda one: one.person or ""))
         fs, longest = recordings[0].fs, max(recording.length for recording in recordings)
         asked_s = asked_window_s(recordings, options)
@@ -192,7 +193,9 @@ class ContinuousTrainer:
             folds = deal_people(people, people[taught], min(seizing, INNER_FOLDS))
         else:
             folds = _inner_folds(labels, seizure, np.unique(seizure[taught]))
-        examples = Examples(levels[rows], good[rows], labels[rows], folds[rows], alike=True)
+        examples = Examples(
+            levels[rows], good[rows], labels[rows], folds[rows], alike=True, robust=self._task.robust
+        )
         return _Windows(
             extracted, levels, middles, inside(allowed, middles), labels, seizure, folds, examples
         )
