@@ -1,11 +1,13 @@
 """The figures that the README gives, with the defaults."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import bandwatch
+from bandwatch.errors import Notice
 
 
 @pytest.mark.parametrize(("classes", "least"), [("A,E", 0.995), ("A+B+C+D,E", 0.98), ("A,D,E", 0.95)])
@@ -27,6 +29,30 @@ def test_dog(data):
     assert model.training["scores"]["scheme"] == "one seizure left out"
     assert model.training["scores"]["auc"] >= 0.985
     assert len(model.channels) <= 2
+
+
+def later_score(task, training, test, key, **options):
+    """The outer folds only score the search, so two give the same model as five."""
+    model = bandwatch.train(task, bandwatch.read(training), folds=2, **options)
+    with warnings.catch_warnings(action="ignore", category=Notice):
+        return bandwatch.evaluate(model, bandwatch.read(test))[key]
+
+
+def test_chbmit(data):
+    patients = sorted(data.glob("chbmit/chb*"))
+    assert np.mean([later_score("detect", each / "train", each / "test", "auc") for each in patients]) >= 0.91
+
+
+@pytest.mark.parametrize(
+    ("folder", "options", "least"),
+    [("myo", {}, 0.85), ("myo", {"electrodes": 8}, 0.98), ("ssvep-exo", {"peaks": (13, 17, 21)}, 0.7)],
+)
+def test_later_sessions(data, folder, options, least):
+    scores = []
+    for first in sorted(data.glob(f"{folder}/*_1.npz")):
+        later = sorted(first.parent.glob(first.name.replace("_1", "_[23]")))
+        scores.append(later_score("classify", first, later, "accuracy", **options))
+    assert np.mean(scores) >= least
 
 
 def test_graz2b(data):

@@ -74,9 +74,10 @@ def test_a_loud_artefact_in_one_band_does_not_outrank_the_seizures():
 
 
 def test_only_the_default_detector_is_clamped(detector, plain):
-    classifier = bandwatch.train("classify", clips(0), folds=2)
-    clamped = [any(stage.name == "clamp" for stage in each.stages) for each in (detector, plain, classifier)]
-    assert clamped == [True, False, False]
+    others = [plain, bandwatch.train("classify", clips(0), folds=2)]
+    others.append(bandwatch.train("detect", clips(0), selector="mrmr", folds=2))
+    assert "clamp" in [stage.name for stage in detector.stages]
+    assert "clamp" not in [stage.name for other in others for stage in other.stages]
 
 
 @pytest.mark.parametrize("count", [7, 1500])

@@ -16,8 +16,8 @@ class Task:
         raises_alarms: if not, it only names classes.
         forecasts: its alarms are wanted before the event, and not during it.
         bands: the named set that its search offers by default.
-        robust: its default classifier is trained at varied gains, on clamped features. That suits large
-            changes in the signal, and would drown small ones.
+        robust: its default selector and classifier learn at varied gains, on clamped features. That suits
+            large changes in the signal, and would drown small ones.
         event_label: that of its alarms in an events file.
         recording_noun: what it calls a recording.
         window_noun: what it calls the stretch of signal behind one score.

@@ -85,7 +85,7 @@ class Examples(NamedTuple):
         folds: each example's inner fold.
         alike: they are for an alarm, and many come from each of a few seizures, so they tell less than
             their number suggests.
-        robust: the default classifier learns them at varied gains, and clamps its features.
+        robust: the default selector and classifier learn them at varied gains, on clamped features.
     """
 
     levels: NDArray[np.int16]
@@ -122,7 +122,9 @@ class Search:
         self, extracted: Extracted, examples: Examples, classes: Sequence[str], options: Options
     ) -> None:
         levels, good, labels, folds, self._alike, robust = examples
-        self._robust = robust and options.classifier in (None, "svm")
+        # Other selectors take copies of an example for independent evidence.
+        is_linear_svm = options.classifier in (None, "svm", "svm-codes")
+        self._robust = robust and is_linear_svm and options.selector == Options.selector
         for label in sorted(set(range(len(classes))) - set(labels.tolist())):
             raise TooFewExamples(
                 f"{extracted.result.recordings[0].name}: too little good signal of class {classes[label]} to "

@@ -31,10 +31,10 @@ def at_varied_gains(
     pairs = max(_ENOUGH_ROWS // (2 * len(table)), 1)
     shape = pairs * len(table), len(gain_response)
     gains = np.random.default_rng(seed).normal(0, _GAIN_DEVIATION_DB / DB_A_COUNT, shape)
-    changes = (np.rint(gains) @ gain_response).astype(np.int32)
+    changes = np.rint(gains).astype(np.float32) @ gain_response  # whole numbers, so exact
     copies = np.tile(table, (pairs, 1))
-    varied = np.vstack([copies + changes, copies - changes])
-    return varied.clip(-32768, 32767).astype(np.int16), np.tile(labels, 2 * pairs)
+    halves = [(copies + sign * changes).clip(-32768, 32767).astype(np.int16) for sign in (1, -1)]
+    return np.vstack(halves), np.tile(labels, 2 * pairs)
 
 
 def fit_clamp(table: NDArray[np.int16], labels: Labels) -> Clamp:
